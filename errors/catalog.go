@@ -1,0 +1,187 @@
+package errors
+
+// The 28 connected-app codes, named as Tableau names them.
+const (
+	SystemUserNotFound                             Code = 5
+	LoginFailed                                    Code = 16
+	FeatureNotEnabled                              Code = 67
+	ExternalAuthorizationServerNotFound            Code = 142
+	ExternalAuthorizationServerLimitExceeded       Code = 143
+	InvalidIssuerURL                               Code = 144
+	EASInvalidJWKSURI                              Code = 149
+	EASRetrieveJWKSourceFailed                     Code = 150
+	EASRetrieveMetadataFailed                      Code = 151
+	CouldNotRetrieveIDPMetadata                    Code = 10081
+	AuthorizationServerIssuerNotSpecified          Code = 10082
+	BadJWT                                         Code = 10083
+	JWTParseError                                  Code = 10084
+	CouldNotFetchJWTKeys                           Code = 10085
+	BlocklistedJWSAlgorithmUsedToSign              Code = 10087
+	RSAKeySizeInvalid                              Code = 10088
+	JTIAlreadyUsed                                 Code = 10091
+	NotInDomainAllowList                           Code = 10092
+	MissingRequiredJTI                             Code = 10094
+	ExternalAuthzServerDisabled                    Code = 10095
+	JWTExpirationExceedsConfiguredExpirationPeriod Code = 10096
+	ScopesMalformed                                Code = 10097
+	JWTUnsignedOrEncrypted                         Code = 10098
+	ScopesMissingInJWT                             Code = 10099
+	JTIPersistenceFailed                           Code = 10100
+	EphemeralUserLoginFailedSiteNotUBPEnabled      Code = 10101
+	EphemeralUserNotSupported                      Code = 10102
+	JWTMaxSizeExceeded                             Code = 10103
+)
+
+// UnauthorizedAccess is the REST API's answer to a call whose scope is missing.
+// It lies outside the connected-app codes, and its name is ours.
+const UnauthorizedAccess Code = 401002
+
+type entry struct{ name, meaning, fix string }
+
+var catalog = map[Code]entry{
+	SystemUserNotFound: {
+		"SYSTEM_USER_NOT_FOUND",
+		"The token's subject is not a user of the site.",
+		"Set sub to the user's Tableau name (an email address on Cloud, with the same letter case), or add the user to the site.",
+	},
+	LoginFailed: {
+		"LOGIN_FAILED",
+		"Sign-in failed for a cause with no code of its own, most often a token that is expired or not yet valid.",
+		"Use a fresh token and check that every clock is right, in UTC. An on-demand token also needs a group of the site, and serves embedding only.",
+	},
+	FeatureNotEnabled: {
+		"FEATURE_NOT_ENABLED",
+		"The token asks for on-demand access, which the site does not have.",
+		"Turn on-demand access on for the site, or leave the on-demand claim out.",
+	},
+	ExternalAuthorizationServerNotFound: {
+		"EXTERNAL_AUTHORIZATION_SERVER_NOT_FOUND",
+		"No authorization server is registered for this issuer.",
+		"Register the issuer, spelt exactly as in the token's iss.",
+	},
+	ExternalAuthorizationServerLimitExceeded: {
+		"EXTERNAL_AUTHORIZATION_SERVER_LIMIT_EXCEEDED",
+		"The site already trusts an authorization server, and may trust only one.",
+		"Disable or remove the other server first.",
+	},
+	InvalidIssuerURL: {
+		"INVALID_ISSUER_URL",
+		"The issuer is missing or is not an HTTPS URL.",
+		"Set iss to the authorization server's https:// URL, with no query, fragment or user.",
+	},
+	EASInvalidJWKSURI: {
+		"EAS_INVALID_JWKS_URI",
+		"The address of the issuer's key set is missing or is not an HTTPS URL.",
+		"Publish an https:// jwks_uri in the issuer's metadata.",
+	},
+	EASRetrieveJWKSourceFailed: {
+		"EAS_RETRIEVE_JWK_SOURCE_FAILED",
+		"The issuer's key set could not be fetched or read.",
+		"Check that jwks_uri answers 200 with a JSON object that has a keys array, under a trusted certificate.",
+	},
+	EASRetrieveMetadataFailed: {
+		"EAS_RETRIEVE_METADATA_FAILED",
+		"The issuer's metadata could not be fetched or read.",
+		"Check that the issuer's well-known documents answer 200 with JSON that names this issuer, under a trusted certificate.",
+	},
+	CouldNotRetrieveIDPMetadata: {
+		"COULD_NOT_RETRIEVE_IDP_METADATA",
+		"The issuer publishes no metadata.",
+		"Serve /.well-known/openid-configuration and /.well-known/oauth-authorization-server, each with issuer and jwks_uri.",
+	},
+	AuthorizationServerIssuerNotSpecified: {
+		"AUTHORIZATION_SERVER_ISSUER_NOT_SPECIFIED",
+		"The issuer is empty.",
+		"Set the issuer to the authorization server's https:// URL.",
+	},
+	BadJWT: {
+		"BAD_JWT",
+		"The token's header lacks something, or asks for an extension.",
+		"Put kid and alg in the header, as strings, and leave crit out.",
+	},
+	JWTParseError: {
+		"JWT_PARSE_ERROR",
+		"The token cannot be read, its signature is wrong, or aud, sub or exp is wrong or missing.",
+		"Send the bare signed token, with sub, exp, and an aud of tableau:<site LUID> on Cloud or tableau on Server.",
+	},
+	CouldNotFetchJWTKeys: {
+		"COULD_NOT_FETCH_JWT_KEYS",
+		"The issuer's key set has no usable key for this token.",
+		"Publish the signing key's public half under the token's kid before signing with it.",
+	},
+	BlocklistedJWSAlgorithmUsedToSign: {
+		"BLOCKLISTED_JWS_ALGORITHM_USED_TO_SIGN",
+		"The token is signed with an algorithm that is blocked or not supported.",
+		"Sign with an allowed public-key algorithm, such as RS256.",
+	},
+	RSAKeySizeInvalid: {
+		"RSA_KEY_SIZE_INVALID",
+		"The RSA signing key has the wrong size.",
+		"Sign with a 2048-bit RSA key.",
+	},
+	JTIAlreadyUsed: {
+		"JTI_ALREADY_USED",
+		"A token with this jti has signed in before.",
+		"Get a new token, with a new jti, for each sign-in. A reload, a retry and a second frame each need their own.",
+	},
+	NotInDomainAllowList: {
+		"NOT_IN_DOMAIN_ALLOW_LIST",
+		"The embedding page's origin is not on the site's allow list.",
+		"Add the page's host, with its port if it has one, to the site's embedding allow list.",
+	},
+	MissingRequiredJTI: {
+		"MISSING_REQUIRED_JTI",
+		"The token has no jti.",
+		"Give each token a jti claim that is a unique string, such as a random UUID.",
+	},
+	ExternalAuthzServerDisabled: {
+		"EXTERNAL_AUTHZ_SERVER_DISABLED",
+		"The issuer is registered but not enabled.",
+		"Enable the authorization server. A new one is disabled until you do.",
+	},
+	JWTExpirationExceedsConfiguredExpirationPeriod: {
+		"JWT_EXPIRATION_EXCEEDS_CONFIGURED_EXPIRATION_PERIOD",
+		"The token's exp is further away than the site allows: 10 minutes by default.",
+		"Issue tokens that live for 10 minutes at most. Five leaves room for clocks that differ.",
+	},
+	ScopesMalformed: {
+		"SCOPES_MALFORMED",
+		"The scp claim is not a list of strings.",
+		`Issue scp as a JSON list, even for one scope: ["tableau:views:embed"].`,
+	},
+	JWTUnsignedOrEncrypted: {
+		"JWT_UNSIGNED_OR_ENCRYPTED",
+		"The token is not signed, or is encrypted.",
+		"Sign the token with the issuer's private key, and do not encrypt it.",
+	},
+	ScopesMissingInJWT: {
+		"SCOPES_MISSING_IN_JWT",
+		"The token has no scopes in scp.",
+		`Add an scp claim that lists at least one scope, such as ["tableau:views:embed"].`,
+	},
+	JTIPersistenceFailed: {
+		"JTI_PERSISTENCE_FAILED",
+		"The token's jti could not be recorded, so a replay could not be ruled out.",
+		"Try again with a new token. If it goes on, check that the jti store is reachable and has room.",
+	},
+	EphemeralUserLoginFailedSiteNotUBPEnabled: {
+		"EPHEMERAL_USER_LOGIN_FAILED_SITE_NOT_UBP_ENABLED",
+		"The token asks for on-demand access, and the site has no usage-based licence.",
+		"Use a site with the usage-based licence, or leave the on-demand claim out.",
+	},
+	EphemeralUserNotSupported: {
+		"EPHEMERAL_USER_NOT_SUPPORTED",
+		"An on-demand token was sent with iframe-auth.",
+		"Use Embedding API 3.6 or later, without the iframe-auth attribute.",
+	},
+	JWTMaxSizeExceeded: {
+		"JWT_MAX_SIZE_EXCEEDED",
+		"The token is larger than 8,000 bytes.",
+		"Leave out claims that Tableau does not need. Long lists of groups or attributes are the usual cause.",
+	},
+	UnauthorizedAccess: {
+		"UNAUTHORIZED_ACCESS",
+		"The call needs a scope that the token did not grant, or its login is no longer valid.",
+		"Add the scope to the token's scp and sign in again.",
+	},
+}

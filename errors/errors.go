@@ -1,0 +1,109 @@
+// Package errors holds Tableau's connected-app error codes, and the one error type
+// that every refusal of a token has.
+//
+// Most callers need only the standard errors.Is with a [Code], or errors.As with an
+// [*Error] to learn the [Reason] and the fix. Import it under another name:
+//
+//	import taberrors "github.com/tabtrust/tabtrust/errors"
+package errors
+
+import (
+	"encoding/json"
+	"errors"
+	"log/slog"
+)
+
+// An Error is the refusal of a token, or of a change to the registry.
+//
+// Detail and Hint are for the operator and their wording may change. They name the
+// site's configuration, so keep them out of replies to strangers. They never hold
+// the token or its signature, and what they quote from a token or a server is
+// escaped and cut short.
+type Error struct {
+	Code   Code
+	Reason Reason
+	// Detail says what was expected and what was found.
+	Detail string
+	// Hint says what to change.
+	Hint string
+	// Err is the failure underneath, if there is one. Detail already describes it.
+	Err error
+}
+
+// Error returns the code, its name, the reason, the detail and the hint on one line.
+func (e *Error) Error() string {
+	message := e.Code.Error()
+	if e.Reason != "" {
+		message += " (" + string(e.Reason) + ")"
+	}
+	if e.Detail != "" {
+		message += ": " + e.Detail
+	}
+	if e.Hint != "" {
+		message += ". " + e.Hint
+	}
+	return message
+}
+
+// Is reports whether target is the error's [Code].
+func (e *Error) Is(target error) bool {
+	code, ok := target.(Code)
+	return ok && code == e.Code
+}
+
+// Unwrap returns Err.
+func (e *Error) Unwrap() error { return e.Err }
+
+// Temporary reports whether the token could not be judged, because the issuer, a
+// directory or the jti store failed. The token is refused, but may not be at fault.
+func (e *Error) Temporary() bool {
+	switch e.Reason {
+	case ReasonMetadataNotFound, ReasonMetadataUnavailable, ReasonMetadataMismatch, ReasonJWKSURIInvalid,
+		ReasonKeysUnavailable, ReasonDirectoryUnavailable, ReasonStoreUnavailable:
+		return true
+	default:
+		return false
+	}
+}
+
+// LogValue makes log/slog write the error as a group, with the names of its JSON form.
+func (e *Error) LogValue() slog.Value {
+	return slog.GroupValue(
+		slog.Int("code", int(e.Code)),
+		slog.String("name", e.Code.Name()),
+		slog.String("reason", string(e.Reason)),
+		slog.String("detail", e.Detail),
+		slog.String("hint", e.Hint),
+		slog.Bool("temporary", e.Temporary()),
+	)
+}
+
+// MarshalJSON writes an object with code, name, reason, detail, hint and temporary.
+func (e *Error) MarshalJSON() ([]byte, error) {
+	return json.Marshal(struct {
+		Code      int    `json:"code"`
+		Name      string `json:"name"`
+		Reason    Reason `json:"reason"`
+		Detail    string `json:"detail"`
+		Hint      string `json:"hint"`
+		Temporary bool   `json:"temporary"`
+	}{int(e.Code), e.Code.Name(), e.Reason, e.Detail, e.Hint, e.Temporary()})
+}
+
+// CodeOf returns the code of the [Error] or [Code] in err's chain, and 0 for any
+// other error and for nil.
+func CodeOf(err error) Code {
+	if refusal, ok := errors.AsType[*Error](err); ok && refusal != nil {
+		return refusal.Code
+	}
+	code, _ := errors.AsType[Code](err)
+	return code
+}
+
+// ReasonOf returns the reason of the [Error] in err's chain, and "" if there is none.
+func ReasonOf(err error) Reason {
+	if refusal, ok := errors.AsType[*Error](err); ok && refusal != nil {
+		return refusal.Reason
+	}
+	return ""
+}

@@ -1,0 +1,57 @@
+package errors
+
+// A Reason names the rule that a token broke. It is finer than the [Code], which
+// several rules may share, and as stable: it is safe to branch on and to use as
+// a metric label.
+type Reason string
+
+// The reasons for refusing a token, in the order in which the rules run.
+const (
+	ReasonTooLarge             Reason = "too_large"
+	ReasonEncrypted            Reason = "encrypted"
+	ReasonMalformed            Reason = "malformed"
+	ReasonUnsigned             Reason = "unsigned"
+	ReasonKIDMissing           Reason = "kid_missing"
+	ReasonBadHeader            Reason = "bad_header"
+	ReasonIssuerMissing        Reason = "issuer_missing"
+	ReasonIssuerEmpty          Reason = "issuer_empty"
+	ReasonIssuerInvalid        Reason = "issuer_invalid"
+	ReasonIssuerUnknown        Reason = "issuer_unknown"
+	ReasonIssuerDisabled       Reason = "issuer_disabled"
+	ReasonAlgorithmBlocked     Reason = "algorithm_blocked"
+	ReasonMetadataNotFound     Reason = "metadata_not_found"
+	ReasonMetadataUnavailable  Reason = "metadata_unavailable"
+	ReasonMetadataMismatch     Reason = "metadata_mismatch"
+	ReasonJWKSURIInvalid       Reason = "jwks_uri_invalid"
+	ReasonKeysUnavailable      Reason = "keys_unavailable"
+	ReasonKeyNotFound          Reason = "key_not_found"
+	ReasonKeySize              Reason = "key_size"
+	ReasonBadSignature         Reason = "bad_signature"
+	ReasonClaimMalformed       Reason = "claim_malformed"
+	ReasonAudience             Reason = "audience"
+	ReasonSubjectMissing       Reason = "subject_missing"
+	ReasonExpiryMissing        Reason = "expiry_missing"
+	ReasonExpired              Reason = "expired"
+	ReasonNotYetValid          Reason = "not_yet_valid"
+	ReasonLifetime             Reason = "lifetime"
+	ReasonJTIMissing           Reason = "jti_missing"
+	ReasonScopesMissing        Reason = "scopes_missing"
+	ReasonScopesMalformed      Reason = "scopes_malformed"
+	ReasonOnDemandDisabled     Reason = "on_demand_disabled"
+	ReasonOnDemandUnlicensed   Reason = "on_demand_unlicensed"
+	ReasonOnDemandIframeAuth   Reason = "on_demand_iframe_auth"
+	ReasonOnDemandNotEmbedding Reason = "on_demand_not_embedding"
+	ReasonOnDemandGroups       Reason = "on_demand_groups"
+	ReasonUserNotFound         Reason = "user_not_found"
+	ReasonDirectoryUnavailable Reason = "directory_unavailable"
+	ReasonOrigin               Reason = "origin"
+	ReasonScopeNotGranted      Reason = "scope_not_granted"
+	ReasonReplayed             Reason = "replayed"
+	ReasonStoreUnavailable     Reason = "store_unavailable"
+)
+
+// The reasons that only a change to the registry gives.
+const (
+	ReasonServerLimit   Reason = "server_limit"
+	ReasonServerJWKSURL Reason = "server_jwks_url"
+)
