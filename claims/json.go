@@ -1,0 +1,94 @@
+package claims
+
+import (
+	"encoding/json"
+	"fmt"
+	"reflect"
+	"time"
+	"unicode/utf8"
+
+	"github.com/tabtrust/tabtrust/internal/strictjson"
+	"github.com/tabtrust/tabtrust/internal/text"
+	"github.com/tabtrust/tabtrust/internal/token"
+	"github.com/tabtrust/tabtrust/scopes"
+)
+
+// MarshalJSON writes Tableau's wire form, leaving out empty claims other than scp.
+// It fails for an attribute that has the name of one of the other claims, and for
+// text that is not valid UTF-8.
+func (c Claims) MarshalJSON() ([]byte, error) {
+	wire := map[string]any{"scp": append([]scopes.Scope{}, c.Scopes...)}
+	for name, value := range map[string]string{"iss": c.Issuer, "sub": c.Subject, "jti": c.ID} {
+		if value != "" {
+			wire[name] = value
+		}
+	}
+	for name, date := range map[string]time.Time{"exp": c.ExpiresAt, "nbf": c.NotBefore, "iat": c.IssuedAt} {
+		if !date.IsZero() {
+			wire[name] = date.Unix()
+		}
+	}
+	if len(c.Audience) == 1 {
+		wire["aud"] = c.Audience[0]
+	} else if len(c.Audience) > 1 {
+		wire["aud"] = c.Audience
+	}
+	if c.OnDemand {
+		wire[OnDemandClaim] = "true"
+	}
+	if len(c.Groups) > 0 {
+		wire[GroupsClaim] = c.Groups
+	}
+	for name, value := range c.Attributes {
+		if token.IsNamed(name) {
+			return nil, fmt.Errorf("claims: attribute %q is a claim with a field of its own: set the field, or rename the attribute", name)
+		}
+		wire[name] = value
+	}
+	for name, value := range wire {
+		// encoding/json would write U+FFFD instead, and so make two names one.
+		if !utf8.ValidString(name) || !isValidText(reflect.ValueOf(value), 0) {
+			return nil, fmt.Errorf("claims: %s holds text that is not valid UTF-8", text.Quote(name))
+		}
+	}
+	return json.Marshal(wire)
+}
+
+// isValidText checks the strings in v, and in its lists and maps as deep as a token may nest.
+func isValidText(v reflect.Value, depth int) bool {
+	if v.Kind() == reflect.Interface {
+		v = v.Elem()
+	}
+	switch kind := v.Kind(); {
+	case kind == reflect.String:
+		return utf8.ValidString(v.String())
+	case (kind == reflect.Slice || kind == reflect.Map) && depth < strictjson.MaxDepth:
+		for key, item := range v.Seq2() {
+			if !isValidText(key, depth+1) || !isValidText(item, depth+1) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// UnmarshalJSON reads the wire form as strictly as the verifier does, but judges
+// nothing: claims read this way are not verified.
+func (c *Claims) UnmarshalJSON(data []byte) error {
+	if string(data) == "null" {
+		return nil
+	}
+	object, err := strictjson.Parse(data)
+	if err != nil {
+		return fmt.Errorf("claims: cannot read the claims: %w", err)
+	}
+	var read token.Claims
+	for _, claim := range object {
+		if err := read.Read(claim.Name, claim.Value); err != nil {
+			return fmt.Errorf("claims: %w", err)
+		}
+	}
+	read.ReadAttributes(object)
+	*c = Claims(read)
+	return nil
+}

@@ -1,0 +1,134 @@
+// Package strictjson reads JSON that every reader must understand alike: names are
+// case-sensitive and never repeat, text is valid UTF-8, and numbers keep their digits.
+//
+// jsontext validates the whole input first. Values are then slices of that input,
+// decoded only when asked for, so a token that is refused early costs little.
+package strictjson
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"sync"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/tabtrust/tabtrust/internal/text"
+)
+
+// MaxDepth is how deep objects and lists may nest, the outermost counted.
+const MaxDepth = 32
+
+var (
+	errNotObject = errors.New("it is not a JSON object")
+	errCutOff    = errors.New("its JSON ends too soon")
+	errTrailing  = errors.New("it has more after its JSON object")
+	errTooDeep   = fmt.Errorf("its JSON nests more than %d deep", MaxDepth)
+)
+
+// An Object is the members of a JSON object, in order.
+type Object []Member
+
+// A Member is one name of an object, and its value.
+type Member struct {
+	Name  string
+	Value Value
+}
+
+// Get returns the value of a name, or "" if it is absent or null.
+func (o Object) Get(name string) Value {
+	for i := range o {
+		if o[i].Name == name && o[i].Value != Null {
+			return o[i].Value
+		}
+	}
+	return ""
+}
+
+// Map returns the object as encoding/json would with UseNumber.
+func (o Object) Map() map[string]any {
+	decoded := make(map[string]any, len(o))
+	for _, member := range o {
+		decoded[member.Name] = member.Value.Any()
+	}
+	return decoded
+}
+
+// Parse reads data, which must be exactly one JSON object. It keeps no reference
+// to data, and its errors quote nothing from it but a repeated name.
+func Parse(data []byte) (Object, error) {
+	object, err := validate(data)
+	if err != nil {
+		return nil, err
+	}
+	members, depth := object.members()
+	if depth > MaxDepth {
+		return nil, errTooDeep
+	}
+	return members, nil
+}
+
+// ParseDocument reads what a server published. It skips a byte-order mark and is
+// strict about the outermost object's names alone, so that one odd part does not
+// cost the rest. Pass a part to Parse before relying on what is inside it.
+func ParseDocument(data []byte) (Object, error) {
+	object, err := validate(bytes.TrimPrefix(data, []byte("\uFEFF")),
+		jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
+	if err != nil {
+		return nil, err
+	}
+	members, _ := object.members()
+	seen := make(map[string]bool, len(members))
+	for _, member := range members {
+		if seen[member.Name] {
+			return nil, repeated(member.Name)
+		}
+		seen[member.Name] = true
+	}
+	return members, nil
+}
+
+type reader struct {
+	input   bytes.Buffer // jsontext reads a bytes.Buffer in place
+	decoder jsontext.Decoder
+}
+
+var readers = sync.Pool{New: func() any { return new(reader) }}
+
+func validate(data []byte, options ...jsontext.Options) (Value, error) {
+	data = bytes.Trim(data, whitespace)
+	if len(data) == 0 || data[0] != '{' {
+		return "", errNotObject
+	}
+	r := readers.Get().(*reader)
+	defer readers.Put(r)
+	r.input = *bytes.NewBuffer(data)
+	r.decoder.Reset(&r.input, options...)
+	value, err := r.decoder.ReadValue()
+	if err != nil {
+		return "", describe(err)
+	}
+	if len(value) != len(data) {
+		return "", errTrailing
+	}
+	return Value(value), nil
+}
+
+// describe rewords jsontext's error, whose own text quotes the input at any length.
+func describe(err error) error {
+	syntax, ok := errors.AsType[*jsontext.SyntacticError](err)
+	switch {
+	case !ok || errors.Is(syntax.Err, io.ErrUnexpectedEOF):
+		return errCutOff
+	case errors.Is(syntax.Err, jsontext.ErrDuplicateName):
+		return repeated(syntax.JSONPointer.LastToken())
+	default:
+		return errors.New("it is not valid JSON in UTF-8 at byte " + strconv.FormatInt(syntax.ByteOffset, 10))
+	}
+}
+
+func repeated(name string) error {
+	return errors.New("it repeats the name " + text.Quote(name))
+}

@@ -1,0 +1,188 @@
+package strictjson
+
+import (
+	"encoding/json"
+	"iter"
+	"strconv"
+	"strings"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/tabtrust/tabtrust/internal/text"
+)
+
+// A Value is the text of one JSON value from Parse, or "" for one that is absent.
+// Its methods rely on that text being valid.
+type Value string
+
+// Null is JSON's null.
+const Null Value = "null"
+
+const whitespace = " \t\r\n"
+
+func (v Value) startsWith(c byte) bool { return v != "" && v[0] == c }
+
+func (v Value) isNumber() bool { return v != "" && (v[0] == '-' || (v[0] >= '0' && v[0] <= '9')) }
+
+// IsList reports whether v is a JSON array.
+func (v Value) IsList() bool { return v.startsWith('[') }
+
+// Text returns v if it is a string.
+func (v Value) Text() (string, bool) {
+	if !v.startsWith('"') {
+		return "", false
+	}
+	if strings.IndexByte(string(v), '\\') < 0 {
+		return string(v[1 : len(v)-1]), true
+	}
+	unquoted, err := jsontext.AppendUnquote(nil, v)
+	return string(unquoted), err == nil
+}
+
+// Number returns v if it is a number. One too large for a float64 is infinite.
+func (v Value) Number() (float64, bool) {
+	if !v.isNumber() {
+		return 0, false
+	}
+	number, _ := strconv.ParseFloat(string(v), 64)
+	return number, true
+}
+
+// Texts returns v if it is a list of strings.
+func Texts[S ~string](v Value) ([]S, bool) {
+	if !v.IsList() {
+		return nil, false
+	}
+	texts := make([]S, 0, strings.Count(string(v), `"`)/2)
+	for item := range v.Items() {
+		s, ok := item.Text()
+		if !ok {
+			return nil, false
+		}
+		texts = append(texts, S(s))
+	}
+	return texts, true
+}
+
+// Items yields the items of v, which must be a list.
+func (v Value) Items() iter.Seq[Value] {
+	return func(yield func(Value) bool) {
+		for rest := skip(v[1:]); rest[0] != ']'; {
+			var item Value
+			item, rest, _ = cut(rest)
+			if !yield(item) {
+				return
+			}
+		}
+	}
+}
+
+// Any returns v as encoding/json would with UseNumber.
+func (v Value) Any() any {
+	switch {
+	case v.startsWith('"'):
+		s, _ := v.Text()
+		return s
+	case v.IsList():
+		items := []any{}
+		for item := range v.Items() {
+			items = append(items, item.Any())
+		}
+		return items
+	case v.startsWith('{'):
+		members, _ := v.members()
+		return members.Map()
+	case v.isNumber():
+		return json.Number(v)
+	case v == "true" || v == "false":
+		return v == "true"
+	default:
+		return nil
+	}
+}
+
+// Describe names v for a message, escaped and cut short: `the string "abc"`.
+func (v Value) Describe() string {
+	switch s, isText := v.Text(); {
+	case v == "":
+		return "absent"
+	case isText:
+		return "the string " + text.Quote(s)
+	case v.isNumber():
+		return "the number " + text.Short(string(v))
+	case v.IsList():
+		return "the list " + text.Short(string(v))
+	case v.startsWith('{'):
+		return "an object"
+	default:
+		return string(v)
+	}
+}
+
+// members splits v, which must be an object, and returns how deep it nests.
+func (v Value) members() (Object, int) {
+	var few [16]Member
+	members, deepest := few[:0], 0
+	for rest := skip(v[1:]); rest[0] != '}'; {
+		quotedName, afterName, _ := cut(rest)
+		value, afterValue, depth := cut(afterName)
+		name, _ := quotedName.Text()
+		members, rest, deepest = append(members, Member{name, value}), afterValue, max(deepest, depth)
+	}
+	return append(make(Object, 0, len(members)), members...), deepest + 1
+}
+
+// cut splits off the value that s starts with, and returns how deep it nests.
+// s is the inside of a valid object or list, so something always follows.
+func cut(s Value) (value, rest Value, deepest int) {
+	end := 0
+	switch s[0] {
+	case '"':
+		end = stringLength(s)
+	case '{', '[':
+		end, deepest = nestedLength(s)
+	default:
+		for !isSeparator(s[end]) && s[end] != '}' && s[end] != ']' {
+			end++
+		}
+	}
+	return s[:end], skip(s[end:]), deepest
+}
+
+func stringLength(s Value) int {
+	for end := 1; ; end++ {
+		end += strings.IndexByte(string(s[end:]), '"')
+		backslashes := 0
+		for s[end-1-backslashes] == '\\' {
+			backslashes++
+		}
+		if backslashes%2 == 0 {
+			return end + 1
+		}
+	}
+}
+
+func nestedLength(s Value) (length, deepest int) {
+	for depth := 0; ; length++ {
+		switch s[length] {
+		case '"':
+			length += stringLength(s[length:]) - 1
+		case '{', '[':
+			depth++
+			deepest = max(deepest, depth)
+		case '}', ']':
+			if depth--; depth == 0 {
+				return length + 1, deepest
+			}
+		}
+	}
+}
+
+func skip(s Value) Value {
+	for isSeparator(s[0]) {
+		s = s[1:]
+	}
+	return s
+}
+
+func isSeparator(c byte) bool { return c <= ' ' || c == ',' || c == ':' }
