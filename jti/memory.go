@@ -1,0 +1,145 @@
+package jti
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"hash/maphash"
+	"math"
+	"sync/atomic"
+	"time"
+	"weak"
+)
+
+// ErrFull is a [Memory]'s answer to a new id while it holds as many as it may.
+var ErrFull = errors.New("jti: the in-memory store is full: raise MemoryConfig.Capacity")
+
+const (
+	defaultCapacity = 4_000_000
+	// Shards keep callers from waiting for each other, or for much tidying.
+	shardCount = 256
+	// tidyEvery is the least time between two rounds of removing expired ids.
+	tidyEvery = time.Second
+)
+
+// MemoryConfig configures a [Memory].
+type MemoryConfig struct {
+	// Capacity is how many live ids it holds at most. Zero or less means 4 million.
+	// Memory is taken as needed, and an id's length makes no difference to it.
+	Capacity int
+}
+
+// Memory is a [Store] for one process. It forgets everything at a restart, after
+// which a token that is still valid can sign in again.
+//
+// It needs no closing. While it holds ids, a timer removes the expired ones and
+// gives their memory back.
+type Memory struct {
+	seeds    [2]maphash.Seed
+	epoch    time.Time // expiries count from here, on the monotonic clock
+	capacity int64
+	nextTidy atomic.Int64 // when the timer is due, or never
+	shards   [shardCount]shard
+	held     atomic.Int64
+}
+
+const never = time.Duration(math.MaxInt64)
+
+// NewMemory returns an empty store.
+func NewMemory(cfg MemoryConfig) *Memory {
+	m := &Memory{
+		seeds:    [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()},
+		epoch:    time.Now(),
+		capacity: int64(cfg.Capacity),
+	}
+	if m.capacity <= 0 {
+		m.capacity = defaultCapacity
+	}
+	m.nextTidy.Store(int64(never))
+	return m
+}
+
+// Use implements [Store]. It returns [ErrFull] rather than drop a live id.
+func (m *Memory) Use(ctx context.Context, issuer, id string, ttl time.Duration) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	if ttl <= 0 {
+		return fmt.Errorf("jti: ttl is %v, expected more than zero", ttl)
+	}
+	// 128 bits under secret seeds. A collision could only refuse a token, never admit one.
+	pair := [2]string{issuer, id}
+	k := key{maphash.Comparable(m.seeds[0], pair), maphash.Comparable(m.seeds[1], pair)}
+	home := &m.shards[k[0]%shardCount]
+	for {
+		now := time.Since(m.epoch)
+		expiry := now + min(ttl, never-now)
+		err := home.use(k, now, expiry, m.reserve)
+		if err == nil {
+			m.tidyBy(max(expiry, now+tidyEvery), now)
+		}
+		if !errors.Is(err, ErrFull) || !m.makeRoom(k[1]%shardCount, now) {
+			return err
+		}
+	}
+}
+
+// reserve takes one place, if there is one.
+func (m *Memory) reserve() bool {
+	for {
+		held := m.held.Load()
+		if held >= m.capacity {
+			return false
+		}
+		if m.held.CompareAndSwap(held, held+1) {
+			return true
+		}
+	}
+}
+
+// makeRoom removes one expired id that the timer has not reached, and reports
+// whether trying again may succeed.
+func (m *Memory) makeRoom(first uint64, now time.Duration) bool {
+	for i := range uint64(shardCount) {
+		if removed, _ := m.shards[(first+i)%shardCount].expire(now, 1, &m.held); removed > 0 {
+			return true
+		}
+	}
+	return m.held.Load() < m.capacity
+}
+
+// tidyBy makes sure that a round of tidying starts by the given time, or close to it.
+func (m *Memory) tidyBy(when, now time.Duration) {
+	for {
+		due := m.nextTidy.Load()
+		if when >= time.Duration(due)-tidyEvery {
+			return
+		}
+		if m.nextTidy.CompareAndSwap(due, int64(when)) {
+			break
+		}
+	}
+	// A weak pointer, so that the timer does not keep an abandoned store alive.
+	store := weak.Make(m)
+	time.AfterFunc(when-now, func() {
+		// The swap fails if an earlier timer has taken this one's place.
+		if m := store.Value(); m != nil && m.nextTidy.CompareAndSwap(int64(when), int64(never)) {
+			m.tidy()
+		}
+	})
+}
+
+func (m *Memory) tidy() {
+	const batch = 256 // removals for each hold of a shard's lock
+	now, next := time.Since(m.epoch), never
+	for i := range m.shards {
+		removed, earliest := batch, never
+		for removed == batch {
+			removed, earliest = m.shards[i].expire(now, batch, &m.held)
+		}
+		m.shards[i].shrink()
+		next = min(next, earliest)
+	}
+	now = time.Since(m.epoch)
+	m.tidyBy(max(next, now+tidyEvery), now)
+}

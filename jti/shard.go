@@ -1,0 +1,106 @@
+package jti
+
+import (
+	"container/heap"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+// A key stands for an issuer and an id.
+type key [2]uint64
+
+// A shard is one part of a Memory, with its own lock.
+type shard struct {
+	mu       sync.Mutex
+	expiries map[key]time.Duration
+	queue    queue
+	peak     int // the longest that the queue has been since the map was made
+}
+
+func (s *shard) use(k key, now, expiry time.Duration, reserve func() bool) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.expiries[k] > now {
+		return ErrUsed
+	}
+	if !reserve() {
+		return ErrFull
+	}
+	if s.expiries == nil {
+		s.expiries = make(map[key]time.Duration)
+	}
+	s.expiries[k] = expiry
+	s.queue.add(record{k, expiry})
+	s.peak = max(s.peak, len(s.queue))
+	return nil
+}
+
+// expire removes up to limit expired records and takes them off held. It returns
+// how many, and when the next record expires.
+func (s *shard) expire(now time.Duration, limit int, held *atomic.Int64) (removed int, next time.Duration) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for ; removed < limit && s.queue.earliest() <= now; removed++ {
+		// The id may have been used again since this record expired.
+		if oldest := s.queue.take(); s.expiries[oldest.key] == oldest.expiry {
+			delete(s.expiries, oldest.key)
+		}
+	}
+	if removed > 0 {
+		held.Add(int64(-removed))
+	}
+	return removed, s.queue.earliest()
+}
+
+// shrink moves a shard that has lost half its records into memory of the right
+// size, since a Go map never gives any back.
+func (s *shard) shrink() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.peak == 0 || len(s.queue) > s.peak/2 {
+		return
+	}
+	expiries := make(map[key]time.Duration, len(s.expiries))
+	for k, expiry := range s.expiries {
+		expiries[k] = expiry
+	}
+	s.expiries, s.queue, s.peak = expiries, append(queue(nil), s.queue...), len(s.queue)
+}
+
+type record struct {
+	key    key
+	expiry time.Duration
+}
+
+// A queue is a heap of records with the earliest expiry first. Use add and take,
+// which keep a record from being allocated as an interface value.
+type queue []record
+
+func (q *queue) earliest() time.Duration {
+	if len(*q) == 0 {
+		return never
+	}
+	return (*q)[0].expiry
+}
+
+func (q *queue) add(r record) {
+	*q = append(*q, r)
+	heap.Fix(q, len(*q)-1)
+}
+
+func (q *queue) take() record {
+	first := (*q)[0]
+	heap.Pop(q)
+	return first
+}
+
+func (q *queue) Len() int           { return len(*q) }
+func (q *queue) Less(i, j int) bool { return (*q)[i].expiry < (*q)[j].expiry }
+func (q *queue) Swap(i, j int)      { (*q)[i], (*q)[j] = (*q)[j], (*q)[i] }
+func (q *queue) Push(r any)         { *q = append(*q, r.(record)) }
+
+func (q *queue) Pop() any {
+	*q = (*q)[:len(*q)-1]
+	return nil
+}
