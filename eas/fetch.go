@@ -1,0 +1,66 @@
+package eas
+
+import (
+	"context"
+	"time"
+
+	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/discovery"
+	"github.com/tabtrust/tabtrust/internal/keyset"
+)
+
+// rediscoverEvery notices a key set that has moved while its old address still answers.
+const rediscoverEvery = time.Hour
+
+// A fetcher gets one server's keys over the network. Only one fetch runs at a time.
+type fetcher struct {
+	client  *discovery.Client
+	timeout time.Duration
+	issuer  string
+	pinned  bool // keysURL came from Server.JWKSURL
+
+	keysURL      string
+	rediscoverAt time.Time
+}
+
+// fetch returns the key set and how long its server says it may be kept. It belongs
+// to no caller, so no caller's context can end it.
+func (f *fetcher) fetch() (*keyset.Set, time.Duration, *taberrors.Error) {
+	ctx, cancel := context.WithTimeout(context.Background(), f.timeout)
+	defer cancel()
+
+	discovered := false
+	if !f.pinned && (f.keysURL == "" || !time.Now().Before(f.rediscoverAt)) {
+		if fault := f.discover(ctx); fault != nil && f.keysURL == "" {
+			return nil, 0, fault
+		}
+		discovered = true
+	}
+	set, maxAge, fault := f.client.Keys(ctx, f.keysURL)
+	if fault != nil && !f.pinned && !discovered && ctx.Err() == nil {
+		if failed := f.keysURL; f.discover(ctx) == nil && f.keysURL != failed {
+			set, maxAge, fault = f.client.Keys(ctx, f.keysURL)
+		}
+	}
+	if fault != nil {
+		f.rediscoverAt = time.Time{}
+	}
+	return set, maxAge, fault
+}
+
+// discover updates keysURL. If it fails, the last known address stands, and half
+// the time is left to try that.
+func (f *fetcher) discover(ctx context.Context) *taberrors.Error {
+	limit := f.timeout
+	if f.keysURL != "" {
+		limit /= 2
+	}
+	ctx, cancel := context.WithTimeout(ctx, limit)
+	defer cancel()
+	keysURL, fault := f.client.KeysURL(ctx, f.issuer, limit/4, discovery.OpenID, discovery.OAuth)
+	f.rediscoverAt = time.Now().Add(rediscoverEvery)
+	if fault == nil {
+		f.keysURL = keysURL
+	}
+	return fault
+}

@@ -1,0 +1,252 @@
+package eas
+
+import (
+	"context"
+	"crypto"
+	"fmt"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/algorithm"
+	"github.com/tabtrust/tabtrust/internal/discovery"
+	"github.com/tabtrust/tabtrust/internal/refusal"
+	"github.com/tabtrust/tabtrust/internal/text"
+)
+
+// A Registry holds any number of servers, of which one may be enabled. It is safe
+// for concurrent use, and a change applies to the next token.
+//
+// A change that Tableau would refuse fails with an *errors.Error that has Tableau's
+// code, and any other mistake with a plain error. A change that fails changes nothing.
+type Registry struct {
+	cfg     Config
+	writing sync.Mutex
+	current atomic.Pointer[entries] // replaced whole, so that readers take no lock
+}
+
+type entry struct {
+	Server
+	keys source
+}
+
+type entries []entry
+
+// NewRegistry returns an empty registry.
+func NewRegistry(cfg Config) *Registry {
+	return &Registry{cfg: cfg}
+}
+
+// Register adds a server. It touches no network; [Registry.Refresh] does.
+func (r *Registry) Register(server Server) error {
+	added, err := r.newEntry(server)
+	if err != nil {
+		return err
+	}
+	return r.change(func(all entries) (entries, error) {
+		if all.index(server.Issuer) >= 0 {
+			return nil, fmt.Errorf("eas: issuer %s is already registered: use Update to change it", text.Quote(server.Issuer))
+		}
+		return append(all, added), nil
+	})
+}
+
+// Update replaces the server that has the same issuer, Enabled included. Cached keys
+// are kept unless their source changes.
+func (r *Registry) Update(server Server) error {
+	updated, err := r.newEntry(server)
+	if err != nil {
+		return err
+	}
+	return r.edit(server.Issuer, func(all entries, i int) entries {
+		_, wasCached := all[i].keys.(*cache)
+		_, isCached := updated.keys.(*cache)
+		if wasCached && isCached && all[i].JWKSURL == server.JWKSURL {
+			updated.keys = all[i].keys
+		}
+		all[i] = updated
+		return all
+	})
+}
+
+// Enable makes a server the trusted one. It fails with code 143 if another is.
+func (r *Registry) Enable(issuer string) error {
+	return r.edit(issuer, func(all entries, i int) entries {
+		all[i].Enabled = true
+		return all
+	})
+}
+
+// Disable stops trusting a server, and keeps it registered.
+func (r *Registry) Disable(issuer string) error {
+	return r.edit(issuer, func(all entries, i int) entries {
+		all[i].Enabled = false
+		return all
+	})
+}
+
+// Switch enables a server and disables the one that was enabled, in a single step.
+func (r *Registry) Switch(issuer string) error {
+	return r.edit(issuer, func(all entries, chosen int) entries {
+		for i := range all {
+			all[i].Enabled = i == chosen
+		}
+		return all
+	})
+}
+
+// Remove forgets a server and its cached keys.
+func (r *Registry) Remove(issuer string) error {
+	return r.edit(issuer, func(all entries, i int) entries { return slices.Delete(all, i, i+1) })
+}
+
+// List returns copies of the servers, in the order in which they were registered.
+func (r *Registry) List() []Server {
+	all := r.entries()
+	servers := make([]Server, len(all))
+	for i, e := range all {
+		servers[i] = e.Server
+		servers[i].JWKS = slices.Clone(e.JWKS)
+	}
+	return servers
+}
+
+// Refresh fetches the enabled server's keys now, for start-up and readiness checks.
+// It fails if no server is enabled, if the fetch fails (even while cached keys still
+// serve), or if no key in the set is usable.
+func (r *Registry) Refresh(ctx context.Context) error {
+	enabled := r.entries().enabled()
+	if enabled == nil {
+		return refusal.New(taberrors.ReasonIssuerUnknown, "no server is enabled", "Register a server with Enabled set, or call Enable.")
+	}
+	set, err := enabled.keys.refresh(ctx)
+	if err != nil {
+		return err
+	}
+	if err := set.CheckUsable(); err != nil {
+		return refusal.Wrap(taberrors.ReasonKeyNotFound, err, "the issuer's key set can verify no token", "")
+	}
+	return nil
+}
+
+// CheckIssuer returns nil if issuer is the enabled server, and otherwise an error
+// with code 142 or 10095. The verifier calls it; most programs need not.
+func (r *Registry) CheckIssuer(issuer string) error {
+	_, err := r.trusted(issuer)
+	return err
+}
+
+// Keys returns the enabled issuer's usable keys that have this kid and fit this
+// algorithm: at least one, or an error that says why not. It may wait for a fetch.
+// The keys must not be modified. The verifier calls it; most programs need not.
+func (r *Registry) Keys(ctx context.Context, issuer, kid, alg string) ([]crypto.PublicKey, error) {
+	server, err := r.trusted(issuer)
+	if err != nil {
+		return nil, err
+	}
+	supported := algorithm.Find(alg)
+	if supported == nil {
+		return nil, refusal.New(taberrors.ReasonAlgorithmBlocked, "algorithm "+text.Quote(alg)+" is not supported", "")
+	}
+	set, err := server.keys.setFor(ctx, kid)
+	if err != nil {
+		return nil, err
+	}
+	return set.Find(kid, supported)
+}
+
+func (r *Registry) trusted(issuer string) (*entry, error) {
+	all := r.entries()
+	i := all.index(issuer)
+	if i < 0 {
+		return nil, all.unknown(issuer)
+	}
+	if !all[i].Enabled {
+		return nil, refusal.New(taberrors.ReasonIssuerDisabled, "issuer "+text.Quote(issuer)+" is registered but disabled",
+			"Enable it: a server is disabled until Server.Enabled is set or Enable is called.")
+	}
+	return &all[i], nil
+}
+
+func (r *Registry) newEntry(server Server) (entry, error) {
+	cfg, err := r.cfg.withDefaults()
+	if err != nil {
+		return entry{}, err
+	}
+	if err := server.validate(); err != nil {
+		return entry{}, err
+	}
+	server.JWKS = slices.Clone(server.JWKS)
+	keys, err := newSource(server, cfg)
+	return entry{server, keys}, err
+}
+
+func (r *Registry) entries() entries {
+	if all := r.current.Load(); all != nil {
+		return *all
+	}
+	return nil
+}
+
+// edit is change for a server that must be registered already.
+func (r *Registry) edit(issuer string, apply func(all entries, i int) entries) error {
+	return r.change(func(all entries) (entries, error) {
+		i := all.index(issuer)
+		if i < 0 {
+			return nil, all.unknown(issuer)
+		}
+		return apply(all, i), nil
+	})
+}
+
+// change applies to a copy, and publishes it if at most one server is then enabled.
+func (r *Registry) change(apply func(entries) (entries, error)) error {
+	r.writing.Lock()
+	defer r.writing.Unlock()
+	before := r.entries()
+	after, err := apply(slices.Clone(before))
+	if err != nil {
+		return err
+	}
+	first := after.enabled()
+	if slices.ContainsFunc(after, func(e entry) bool { return e.Enabled && e.Issuer != first.Issuer }) {
+		return refusal.New(taberrors.ReasonServerLimit,
+			"only one server can be enabled, and "+text.Quote(before.enabled().Issuer)+" already is",
+			"Register the new server disabled, then call Switch to move to it.")
+	}
+	r.current.Store(&after)
+	return nil
+}
+
+func (all entries) index(issuer string) int {
+	for i := range all {
+		if all[i].Issuer == issuer {
+			return i
+		}
+	}
+	return -1
+}
+
+func (all entries) enabled() *entry {
+	for i := range all {
+		if all[i].Enabled {
+			return &all[i]
+		}
+	}
+	return nil
+}
+
+func (all entries) unknown(issuer string) error {
+	detail := "issuer " + text.Quote(issuer) + " is not registered"
+	for i := range all {
+		if miss := discovery.NearMiss(issuer, all[i].Issuer); miss != "" {
+			return refusal.New(taberrors.ReasonIssuerUnknown, detail+", but "+text.Quote(all[i].Issuer)+" is",
+				miss+"Issuers compare exactly: register it as the token spells it.")
+		}
+	}
+	if enabled := all.enabled(); enabled != nil {
+		detail += ", expected " + text.Quote(enabled.Issuer)
+	}
+	return refusal.New(taberrors.ReasonIssuerUnknown, detail, "")
+}

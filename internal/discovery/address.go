@@ -1,0 +1,70 @@
+package discovery
+
+import (
+	"errors"
+	"fmt"
+	"net/url"
+	"slices"
+	"strings"
+)
+
+// The two well-known documents.
+const (
+	OpenID = "/.well-known/openid-configuration"
+	OAuth  = "/.well-known/oauth-authorization-server"
+)
+
+// MaxURL is the most bytes in an issuer's or a key set's URL.
+const MaxURL = 2000
+
+var (
+	errNotHTTPS = errors.New("it does not start with https:// and a host")
+	errNotURL   = errors.New("it is not a well-formed URL")
+	errUser     = errors.New("it has a user name in it")
+	errQuery    = errors.New("it has a query or a fragment")
+	errTooLong  = fmt.Errorf("it has more than %d bytes", MaxURL)
+)
+
+// CheckURL says why an address may not be fetched, if it may not.
+func CheckURL(address string) error {
+	if len(address) > MaxURL {
+		return errTooLong
+	}
+	parsed, err := url.Parse(address)
+	switch {
+	case err != nil || strings.Contains(address, " "):
+		return errNotURL
+	case parsed.Scheme != "https" || parsed.Hostname() == "":
+		return errNotHTTPS
+	case parsed.User != nil:
+		return errUser
+	default:
+		return nil
+	}
+}
+
+// CheckIssuer says why a URL cannot be an issuer, if it cannot (RFC 8414, section 2).
+func CheckIssuer(issuer string) error {
+	if err := CheckURL(issuer); err != nil {
+		return err
+	}
+	if strings.ContainsAny(issuer, "?#") {
+		return errQuery
+	}
+	return nil
+}
+
+// Addresses returns where a valid issuer may serve a well-known document. OpenID
+// Connect appends its own to the issuer's path. RFC 8414 inserts its own before the
+// path, and many servers append that one too.
+func Addresses(issuer, document string) []string {
+	base := strings.TrimSuffix(issuer, "/")
+	if document == OpenID {
+		return []string{base + document}
+	}
+	origin, path := base, ""
+	if i := strings.Index(base[len("https://"):], "/"); i >= 0 {
+		origin, path = base[:len("https://")+i], base[len("https://")+i:]
+	}
+	return slices.Compact([]string{origin + document + path, base + document})
+}

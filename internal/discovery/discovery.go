@@ -1,0 +1,124 @@
+// Package discovery fetches an issuer's metadata and key set. It caches nothing.
+// Its errors are refusals, with their codes.
+package discovery
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/keyset"
+	"github.com/tabtrust/tabtrust/internal/refusal"
+	"github.com/tabtrust/tabtrust/internal/strictjson"
+	"github.com/tabtrust/tabtrust/internal/text"
+)
+
+// defaultFreshness is for a key set that is served with no max-age.
+const defaultFreshness = 5 * time.Minute
+
+// Keys fetches a key set, and returns how long its server says it may be kept.
+func (c *Client) Keys(ctx context.Context, address string) (*keyset.Set, time.Duration, *taberrors.Error) {
+	body, header, err := c.get(ctx, address)
+	var set *keyset.Set
+	if err == nil {
+		set, err = keyset.Parse(body)
+	}
+	if err != nil {
+		return nil, 0, refusal.Wrap(taberrors.ReasonKeysUnavailable, err, "cannot read the key set at "+text.Quote(address), "")
+	}
+	return set, freshness(header, defaultFreshness), nil
+}
+
+// KeysURL finds the address of an issuer's key set in the given well-known
+// documents. It tries their addresses in order, moving on at any failure. If none
+// serves, it reports the first failure that is not a 404.
+//
+// An address that has not answered within patience is left running while the next
+// is tried, so that neither a hung address nor a slow one costs the discovery.
+func (c *Client) KeysURL(ctx context.Context, issuer string, patience time.Duration, documents ...string) (string, *taberrors.Error) {
+	var addresses []string
+	for _, document := range documents {
+		addresses = append(addresses, Addresses(issuer, document)...)
+	}
+	var attempts sync.WaitGroup
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+
+	found := make(chan string, len(addresses))
+	faults := make([]*taberrors.Error, len(addresses))
+	for i, address := range addresses {
+		done := make(chan struct{})
+		attempts.Go(func() {
+			defer close(done)
+			var keysURL string
+			if keysURL, faults[i] = c.metadata(ctx, issuer, address); faults[i] == nil {
+				found <- keysURL
+				cancel()
+			}
+		})
+		select {
+		case <-done:
+		case <-time.After(patience):
+		}
+		if len(found) > 0 {
+			break
+		}
+	}
+	attempts.Wait()
+
+	if len(found) > 0 {
+		return <-found, nil
+	}
+	if i := slices.IndexFunc(faults, func(f *taberrors.Error) bool { return !errors.Is(f.Err, errNotFound) }); i >= 0 {
+		return "", faults[i]
+	}
+	return "", refusal.New(taberrors.ReasonMetadataNotFound, "404 from "+text.List(addresses), "")
+}
+
+func (c *Client) metadata(ctx context.Context, issuer, address string) (string, *taberrors.Error) {
+	where := "the metadata at " + text.Quote(address)
+	body, _, err := c.get(ctx, address)
+	var document strictjson.Object
+	if err == nil {
+		document, err = strictjson.ParseDocument(body)
+	}
+	named, isText := document.Get("issuer").Text()
+	if err == nil && !isText {
+		err = errors.New("it names no issuer")
+	}
+	if err != nil {
+		return "", refusal.Wrap(taberrors.ReasonMetadataUnavailable, err, "cannot read "+where, "")
+	}
+	if named != issuer {
+		return "", refusal.New(taberrors.ReasonMetadataMismatch,
+			fmt.Sprintf("%s names the issuer %s, expected %s", where, text.Quote(named), text.Quote(issuer)),
+			NearMiss(named, issuer)+"The registered issuer, the metadata's issuer and each token's iss must be the same text.")
+	}
+	keysURL, _ := document.Get("jwks_uri").Text()
+	if err := CheckURL(keysURL); err != nil {
+		return "", refusal.New(taberrors.ReasonJWKSURIInvalid,
+			fmt.Sprintf("jwks_uri in %s is %s, expected an HTTPS URL", where, document.Get("jwks_uri").Describe()), "")
+	}
+	return keysURL, nil
+}
+
+// NearMiss returns a sentence and a space if two issuers are easily taken for the
+// same, and otherwise "".
+func NearMiss(a, b string) string {
+	trimmedA, trimmedB := strings.TrimRight(a, "/"), strings.TrimRight(b, "/")
+	switch {
+	case trimmedA == trimmedB:
+		return "They differ only by a trailing slash. "
+	case strings.EqualFold(a, b):
+		return "They differ only by letter case. "
+	case strings.EqualFold(trimmedA, trimmedB):
+		return "They differ only by letter case and a trailing slash. "
+	default:
+		return ""
+	}
+}
