@@ -1,0 +1,119 @@
+package jwt
+
+import "context"
+
+// maxInspectBytes is how large a token Inspect still reads, to find its other faults.
+const maxInspectBytes = 64 << 10
+
+// Inspect reports every fault of a token that can be judged, and never spends its
+// jti. The first fault is the error that [Verifier.VerifyRequest] would return, and
+// there is none exactly when that would accept, replay aside.
+//
+// It goes on past an unknown issuer or a bad signature, so it asks the site's
+// directories about names that nobody vouches for. It is for tests and diagnosis:
+// never sign anyone in on a Report, and do not show one to strangers.
+//
+// If ctx ends while it waits for keys or a directory, that is a temporary fault.
+func (v *Verifier) Inspect(ctx context.Context, r Request) Report {
+	t := &trial{Verifier: v, ctx: ctx, request: r}
+	var report Report
+	obstacles := make(map[string]string) // why each rule that did not pass stops those that need it
+	for i := range rules {
+		rule := &rules[i]
+		if !rule.appliesTo(t) {
+			continue
+		}
+		if why := rule.obstacle(t, obstacles); why != "" {
+			obstacles[rule.name] = why
+			report.Skipped = append(report.Skipped, Skip{Check: rule.name, Why: why})
+		} else if fault := rule.check(t); fault != nil {
+			obstacles[rule.name] = "the " + rule.name + " check failed"
+			report.Faults = append(report.Faults, fault)
+		} else {
+			report.Passed = append(report.Passed, rule.name)
+		}
+	}
+	if v.audience == "" {
+		report.Skipped = append(report.Skipped, Skip{Check: "site", Why: "no site was given, so aud was checked for its form alone"})
+	}
+	if obstacles["form"] == "" {
+		report.Warnings = t.warnings()
+		report.UnverifiedHeader, report.UnverifiedClaims = t.token.Header.Map(), t.token.Claims.Map()
+	}
+	return report
+}
+
+// Lint is [Verifier.Inspect] for someone with no site, issuer or keys. It uses no
+// network, and does not check the signature.
+func Lint(token string) Report {
+	report, _ := LintRequest(context.Background(), Config{}, Request{Token: token}) // the zero Config is never wrong
+	return report
+}
+
+// LintRequest is [Lint] for someone who has part of a [Config]: its Registry may be
+// nil and its Site unnamed, and the checks that need those are skipped. It fails for
+// a Config that is wrong in any other way.
+func LintRequest(ctx context.Context, cfg Config, r Request) (Report, error) {
+	v, err := configure(cfg)
+	if err != nil {
+		return Report{}, err
+	}
+	return v.Inspect(ctx, r), nil
+}
+
+func (r *rule) obstacle(t *trial, obstacles map[string]string) string {
+	for _, need := range r.needs {
+		if why := obstacles[need]; why != "" {
+			return why
+		}
+	}
+	if r.blind != nil {
+		return r.blind(t)
+	}
+	return ""
+}
+
+// The reasons for which Inspect cannot judge a rule.
+
+func because(condition bool, why string) string {
+	if condition {
+		return why
+	}
+	return ""
+}
+
+func tooLargeToRead(t *trial) string {
+	return because(len(t.request.Token) > maxInspectBytes, "the token is too large to read")
+}
+
+func noRegistry(t *trial) string {
+	return because(t.cfg.Registry == nil, "no keys were given, so the signature was NOT checked")
+}
+
+func algorithmIsNone(t *trial) string {
+	return because(t.algIsNone(), "the signed check failed")
+}
+
+// shortButEarly spots an exp that is far off only because all the token's times are.
+func shortButEarly(t *trial) string {
+	return because(alreadyValid(t) != nil && t.claims.ExpiresAt.Sub(t.claims.NotBefore) <= t.cfg.MaxLifetime, "the nbf check failed")
+}
+
+func onDemandUnknown(t *trial) string {
+	site := t.cfg.Site
+	return because(t.audience == "" && !site.OnDemandAccess && !site.UsageBasedLicense, "no site was given")
+}
+
+func originUnknown(t *trial) string {
+	return because(t.audience == "" && !t.cfg.Site.RestrictEmbedding, "no site was given")
+}
+
+func noUserDirectory(t *trial) string {
+	return because(t.cfg.Site.Users == nil, "the site's users are not known")
+}
+
+func noGroupDirectory(t *trial) string {
+	return because(t.cfg.Site.Groups == nil, "the site's groups are not known")
+}
+
+func neverSpends(*trial) string { return "only a sign-in can tell whether the jti was used" }

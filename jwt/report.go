@@ -1,0 +1,85 @@
+package jwt
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+
+	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/checklist"
+)
+
+// A Report is all that could be found out about a token. Print it, or marshal it to JSON.
+type Report struct {
+	// Faults are the rules that the token breaks, in the order in which they run.
+	// What merely follows from an earlier fault is in Skipped instead.
+	Faults []*taberrors.Error `json:"faults"`
+	// Warnings are what the rules accept but Tableau is likely not to.
+	Warnings []Warning `json:"warnings"`
+	// Skipped are the checks that could not run.
+	Skipped []Skip `json:"skipped"`
+	// Passed names the checks that ran and found nothing, such as "signature".
+	Passed []string `json:"passed"`
+	// UnverifiedHeader and UnverifiedClaims are what the token says, true or not, as
+	// encoding/json would read it with UseNumber. They are nil if it cannot be read.
+	UnverifiedHeader map[string]any `json:"unverified_header"`
+	UnverifiedClaims map[string]any `json:"unverified_claims"`
+}
+
+// A Warning is something that is likely to fail at Tableau, though no rule refuses it.
+type Warning struct {
+	// Name is stable, such as "subject_not_email". The wording of the rest may change.
+	Name   string `json:"name"`
+	Detail string `json:"detail"`
+	Hint   string `json:"hint"`
+}
+
+// A Skip is a check that could not run.
+type Skip struct {
+	// Check is stable, such as "signature". The wording of Why may change.
+	Check string `json:"check"`
+	Why   string `json:"why"`
+}
+
+// MarshalJSON writes an empty list as [], never as null.
+func (r Report) MarshalJSON() ([]byte, error) {
+	type plain Report
+	r.Faults, r.Warnings, r.Skipped, r.Passed = orEmpty(r.Faults), orEmpty(r.Warnings), orEmpty(r.Skipped), orEmpty(r.Passed)
+	return json.Marshal(plain(r))
+}
+
+func orEmpty[T any](list []T) []T {
+	if list == nil {
+		return []T{}
+	}
+	return list
+}
+
+// String returns the report as a checklist with fixes, safe to print on a terminal.
+// It leaves out the header and the claims.
+func (r Report) String() string {
+	var list checklist.List
+	for _, fault := range r.Faults {
+		list.Fault(fault)
+	}
+	for _, warning := range r.Warnings {
+		list.Add(checklist.Warn, warning.Name, warning.Detail, "Fix: "+warning.Hint)
+	}
+	var causes []string
+	checks := make(map[string][]string)
+	for _, skip := range r.Skipped {
+		if !slices.Contains(causes, skip.Why) {
+			causes = append(causes, skip.Why)
+		}
+		checks[skip.Why] = append(checks[skip.Why], skip.Check)
+	}
+	for _, why := range causes {
+		list.Add(checklist.Skip, strings.Join(checks[why], ", ")+": "+why)
+	}
+	if len(r.Passed) > 0 {
+		list.Add(checklist.OK, strings.Join(r.Passed, ", "))
+	}
+	return fmt.Sprintf("%s\n%s, %s, %s not run", &list,
+		checklist.Count(len(r.Faults), "fault"), checklist.Count(len(r.Warnings), "warning"), checklist.Count(len(r.Skipped), "check"))
+}

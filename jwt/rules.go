@@ -1,0 +1,110 @@
+package jwt
+
+import (
+	"context"
+	"crypto"
+	"time"
+
+	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/algorithm"
+	"github.com/tabtrust/tabtrust/internal/token"
+)
+
+// rules is the one list of rules, in order. Verify stops at the first fault.
+// Inspect goes on with each rule whose needs have passed.
+var rules = []rule{
+	// The token's form.
+	{name: "size", check: withinSize},
+	{name: "unencrypted", check: notEncrypted, blind: tooLargeToRead},
+	{name: "form", check: wellFormed, needs: on("unencrypted")},
+	{name: "signed", check: signed, needs: on("form")},
+	{name: "kid", check: hasKeyID, needs: on("form")},
+	{name: "alg", check: namesAlgorithm, needs: on("form")},
+	{name: "crit", check: noExtensions, needs: on("form")},
+
+	// Who signed it.
+	{name: "iss", check: namesIssuer, needs: on("form")},
+	{name: "issuer", check: issuerTrusted, needs: on("iss"), blind: noRegistry},
+	{name: "algorithm", check: algorithmAllowed, needs: on("alg"), blind: algorithmIsNone},
+	{name: "key", check: keyPublished, needs: on("issuer", "algorithm", "kid")},
+	{name: "signature", check: signatureHolds, needs: on("key", "signed")},
+
+	// What it claims.
+	{name: "sub_type", check: readClaim("sub"), needs: on("form")},
+	{name: "aud_type", check: readClaim("aud"), needs: on("form")},
+	{name: "exp_type", check: readClaim("exp"), needs: on("form")},
+	{name: "nbf_type", check: readClaim("nbf"), needs: on("form")},
+	{name: "iat_type", check: readClaim("iat"), needs: on("form")},
+	{name: "jti_type", check: readClaim("jti"), needs: on("form")},
+	{name: "on_demand_type", check: readClaim(token.OnDemandClaim), needs: on("form")},
+	{name: "groups_type", check: readClaim(token.GroupsClaim), needs: on("form")},
+	{name: "aud", check: audienceFits, needs: on("aud_type")},
+	{name: "sub", check: hasSubject, needs: on("sub_type")},
+	{name: "exp", check: hasExpiry, needs: on("exp_type")},
+	{name: "unexpired", check: notExpired, needs: on("exp")},
+	{name: "nbf", check: alreadyValid, needs: on("nbf_type")},
+	{name: "lifetime", check: shortLived, needs: on("exp"), blind: shortButEarly},
+	{name: "jti", check: hasID, needs: on("jti_type")},
+	{name: "scp", check: hasScopes, needs: on("form")},
+
+	// What the site and the request allow.
+	{name: "on_demand_feature", check: onDemandEnabled, when: isOnDemand, blind: onDemandUnknown},
+	{name: "on_demand_license", check: onDemandLicensed, when: isOnDemand, blind: onDemandUnknown},
+	{name: "on_demand_iframe_auth", check: onDemandNotInFrameURL, when: isOnDemand},
+	{name: "on_demand_embedding", check: onDemandEmbedsOnly, when: isOnDemand},
+	{name: "on_demand_groups", check: onDemandHasGroup, when: isOnDemand, needs: on("groups_type")},
+	{name: "user", check: userExists, when: isForUser, needs: on("sub", "on_demand_type"), blind: noUserDirectory},
+	{name: "groups", check: keepSiteGroups, when: hasMembership, needs: on("groups_type"), blind: noGroupDirectory},
+	{name: "origin", check: originAllowed, when: isEmbedding, blind: originUnknown},
+	{name: "scopes", check: scopesGranted, when: needsScopes, needs: on("scp")},
+
+	// Last, so that a refused token is not spent.
+	{name: "replay", check: firstUse, blind: neverSpends},
+}
+
+type fault = *taberrors.Error
+
+type rule struct {
+	// name is how a Report calls the rule. Programs rely on it.
+	name  string
+	check func(*trial) fault
+	// when, if set, says whether the rule concerns this token and request at all.
+	when func(*trial) bool
+
+	// The rest is for Inspect alone: Verify never passes over a rule that applies.
+
+	// needs names the earlier rules that must have passed for this one to mean anything.
+	needs []string
+	// blind, if set, says why the rule cannot be judged, or "" if it can.
+	blind func(*trial) string
+}
+
+func on(names ...string) []string { return names }
+
+func (r *rule) appliesTo(t *trial) bool { return r.when == nil || r.when(t) }
+
+// A trial is one token on its way through the rules. Each rule leaves in it what
+// later ones need.
+type trial struct {
+	*Verifier
+	ctx     context.Context
+	request Request
+
+	token  token.Token
+	kid    string
+	alg    *algorithm.Algorithm
+	keys   []crypto.PublicKey
+	claims token.Claims
+	moment time.Time
+
+	unknownGroups []string
+}
+
+// now is the time that the claims are judged at: when first asked for, which is
+// after any wait for keys.
+func (t *trial) now() time.Time {
+	if t.moment.IsZero() {
+		t.moment = t.cfg.Now()
+	}
+	return t.moment
+}

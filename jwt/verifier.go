@@ -1,0 +1,116 @@
+// Package jwt verifies tokens by the rules that Tableau applies to an external
+// authorization server's JWTs.
+//
+// Most programs call [NewVerifier] once, and [Verifier.Verify] for each sign-in. A
+// token signs in once: verifying it again fails with code 10091. To see all of a
+// token's faults without spending it, call [Verifier.Inspect], or [Lint] if you have
+// nothing but the token.
+//
+// The rules come from Tableau's documentation and from public reports. They have not
+// been run against a live site.
+package jwt
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	gojwt "github.com/golang-jwt/jwt/v5"
+
+	"github.com/tabtrust/tabtrust/claims"
+	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/allowlist"
+	"github.com/tabtrust/tabtrust/jti"
+	"github.com/tabtrust/tabtrust/scopes"
+)
+
+// A Verifier judges tokens for one site. It is safe for concurrent use, and needs
+// no closing. Make one with [NewVerifier].
+type Verifier struct {
+	cfg       Config
+	audience  string // "" only when linting
+	allowList allowlist.List
+	blocked   []gojwt.SigningMethod
+}
+
+// A Request is a token, and what it is being used for.
+type Request struct {
+	Token string
+	// Scopes must all be granted by the token.
+	Scopes []scopes.Scope
+	// Embed is nil unless the token is used for embedding.
+	Embed *Embed
+}
+
+// Embed describes the page that embeds Tableau content.
+type Embed struct {
+	// Origin is the page's origin, such as "https://app.example.com", from the Origin
+	// header. A frame's GET has none: give its Referer, whose path is ignored.
+	Origin string
+	// IframeAuth says that the token came in the frame's URL, as with the Embedding
+	// API's iframe-auth.
+	IframeAuth bool
+}
+
+// NewVerifier returns a Verifier, or says what to change in a Config that cannot be meant.
+func NewVerifier(cfg Config) (*Verifier, error) {
+	if cfg.Registry == nil {
+		return nil, errors.New("jwt: Config.Registry is nil: make one with eas.NewRegistry, and register your issuer in it")
+	}
+	if cfg.Replay == nil {
+		cfg.Replay = jti.NewMemory(jti.MemoryConfig{})
+	}
+	v, err := configure(cfg)
+	if err != nil {
+		return nil, err
+	}
+	if v.audience == "" {
+		return nil, errors.New(`jwt: Config.Site names no site: set LUID for Tableau Cloud, or Audience to "tableau" for Tableau Server`)
+	}
+	return v, nil
+}
+
+// Site returns a copy of the site, with its LUID in lower case.
+func (v *Verifier) Site() Site { return v.cfg.Site.clone() }
+
+// Verify is [Verifier.VerifyRequest] for a sign-in that needs no particular scope
+// and is not for embedding. The allow list does not apply, and an on-demand token
+// passes if the site allows those.
+func (v *Verifier) Verify(ctx context.Context, token string) (*claims.Claims, error) {
+	return v.VerifyRequest(ctx, Request{Token: token})
+}
+
+// VerifyRequest returns the claims of a token that passes every rule, and spends its
+// jti. Otherwise it returns the first fault as an *errors.Error, or ctx's error if
+// that ended first. A token that breaks a rule is not spent.
+func (v *Verifier) VerifyRequest(ctx context.Context, r Request) (*claims.Claims, error) {
+	if v.cfg.Observe == nil {
+		return v.verify(ctx, r)
+	}
+	began := time.Now()
+	verified, err := v.verify(ctx, r)
+	v.cfg.Observe(ctx, Outcome{Err: err, Code: taberrors.CodeOf(err), Reason: taberrors.ReasonOf(err), Duration: time.Since(began)})
+	return verified, err
+}
+
+func (v *Verifier) verify(ctx context.Context, r Request) (*claims.Claims, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	t := &trial{Verifier: v, ctx: ctx, request: r}
+	for i := range rules {
+		if !rules[i].appliesTo(t) {
+			continue
+		}
+		if fault := rules[i].check(t); fault != nil {
+			if fault.Temporary() && ctx.Err() != nil {
+				return nil, ctx.Err()
+			}
+			return nil, fault
+		}
+	}
+	t.claims.ReadAttributes(t.token.Claims)
+	// A copy, so that the claims do not keep the trial and the token alive.
+	verified := claims.Claims(t.claims)
+	return &verified, nil
+}
