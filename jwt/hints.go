@@ -111,6 +111,8 @@ func (t *trial) audienceHint(expected string) string {
 			return `"account" is Keycloak's default audience, which an audience mapper adds to. ` + set
 		case found == "api://default":
 			return `"api://default" is Okta's default audience, which is a setting of the authorization server. ` + set
+		case t.audience != token.ServerAudience && !token.IsUUID(found) && !strings.Contains(found, ":"):
+			return "If that is the site's name: Tableau Cloud goes by the LUID. " + set
 		}
 	}
 	return set

@@ -1,0 +1,140 @@
+package eas_test
+
+import (
+	"crypto/tls"
+	"net"
+	"net/http"
+	"runtime"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/tabtrust/tabtrust/eas"
+	"github.com/tabtrust/tabtrust/internal/testkit"
+)
+
+var outages = map[string]http.HandlerFunc{
+	"500":          testkit.Status(500),
+	"hang":         testkit.Hang,
+	"HTML page":    htmlPage,
+	"empty object": testkit.Body(`{}`),
+	"reset": func(w http.ResponseWriter, _ *http.Request) {
+		conn, _, _ := http.NewResponseController(w).Hijack()
+		if secure, ok := conn.(*tls.Conn); ok {
+			conn = secure.NetConn()
+			_ = conn.(*net.TCPConn).SetLinger(0)
+		}
+		_ = conn.Close()
+	},
+	"endless body": func(w http.ResponseWriter, _ *http.Request) {
+		for spaces, err := []byte(strings.Repeat(" ", 64<<10)), error(nil); err == nil; {
+			_, err = w.Write(spaces)
+		}
+	},
+}
+
+func (b *backend) fail(outage http.HandlerFunc) {
+	for _, path := range []string{openID, oauth, testkit.KeysPath} {
+		b.Handle(path, outage)
+	}
+}
+
+func TestGoodTokensPassForAnHourOfOutage(t *testing.T) {
+	for name, outage := range outages {
+		t.Run(name, func(t *testing.T) {
+			withBackend(t, func(t *testing.T, b *backend) {
+				require.NoError(t, b.verify("old"))
+				end := time.Now().Add(5*time.Minute + time.Hour)
+				b.fail(outage)
+				for time.Until(end) > 20*time.Second {
+					time.Sleep(20 * time.Second)
+					b.acceptsAtOnce("old")
+				}
+				time.Sleep(time.Until(end) - time.Millisecond)
+				b.acceptsAtOnce("old")
+				time.Sleep(time.Millisecond)
+				assert.True(t, testkit.Refused(t, b.verify("old"), 150, "keys_unavailable").Temporary())
+
+				b.serve(0, "", "old")
+				time.Sleep(30 * time.Second)
+				require.NoError(t, b.verify("old"))
+			})
+		})
+	}
+}
+
+func TestAProviderThatIsDownAtStartUp(t *testing.T) {
+	for name, outage := range outages {
+		t.Run(name, func(t *testing.T) {
+			withBackend(t, func(t *testing.T, b *backend) {
+				b.fail(outage)
+				for range 100 {
+					assert.True(t, testkit.Refused(t, b.verify("old"), 151, "metadata_unavailable").Temporary())
+					time.Sleep(time.Second)
+				}
+				assert.Less(t, len(b.Asked()), 25, "retries did not back off")
+
+				b.serve(0, "", "old")
+				time.Sleep(30 * time.Second)
+				require.NoError(t, b.verify("old"))
+			})
+		})
+	}
+}
+
+func TestAnOutageIsNotKeyNotFound(t *testing.T) {
+	withBackend(t, func(t *testing.T, b *backend) {
+		require.NoError(t, b.verify("old"))
+		b.fail(testkit.Status(503))
+		for range 10 { // with budget and without
+			testkit.Refused(t, b.verify("new"), 150, "keys_unavailable")
+		}
+		testkit.Refused(t, b.registry.Refresh(t.Context()), 150, "keys_unavailable")
+		b.acceptsAtOnce("old")
+	})
+}
+
+func TestAnOldFailureDoesNotExcuseStaleKeys(t *testing.T) {
+	withBackend(t, func(t *testing.T, b *backend) {
+		require.NoError(t, b.verify("old"))
+		b.fail(testkit.Status(503))
+		testkit.Refused(t, b.verify("junk"), 150, "keys_unavailable")
+		b.serve(time.Second, "", "new")
+		time.Sleep(15 * time.Minute)
+		testkit.Refused(t, b.verify("old"), 10085, "key_not_found")
+	})
+}
+
+func TestOutagesOverTLSLeaveNoGoroutine(t *testing.T) {
+	for name, outage := range outages {
+		t.Run(name, func(t *testing.T) {
+			cfg := eas.Config{MaxFresh: time.Nanosecond}
+			if name == "hang" {
+				cfg.FetchTimeout = 2 * time.Second
+			}
+			b := newBackend(t, testkit.NewProvider(t), cfg)
+			require.NoError(t, b.verify("old"))
+			b.fail(outage)
+			testkit.Refused(t, b.registry.Refresh(t.Context()), 150, "keys_unavailable")
+			require.NoError(t, b.verify("old"))
+			b.serve(0, "", "old")
+			require.NoError(t, b.registry.Refresh(t.Context()))
+
+			require.EventuallyWithT(t, func(c *assert.CollectT) {
+				stacks := make([]byte, 1<<20)
+				assert.NotRegexp(c, `tabtrust/(eas|internal/discovery)\.|http\.\(\*persistConn\)`, string(stacks[:runtime.Stack(stacks, true)]))
+			}, time.Minute, 10*time.Millisecond)
+		})
+	}
+}
+
+func TestStaleKeysCanBeSwitchedOff(t *testing.T) {
+	b := newBackend(t, testkit.NewProvider(t), eas.Config{MaxFresh: time.Nanosecond, MaxStale: -1})
+	require.NoError(t, b.verify("old"))
+	b.fail(testkit.Status(500))
+	time.Sleep(time.Millisecond)
+	testkit.Refused(t, b.verify("old"), 150, "keys_unavailable")
+}
