@@ -1,0 +1,116 @@
+package jti_test
+
+import (
+	"math"
+	"runtime"
+	"strconv"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"pgregory.net/rapid"
+
+	"github.com/tabtrust/tabtrust/internal/testkit"
+	"github.com/tabtrust/tabtrust/jti"
+	"github.com/tabtrust/tabtrust/jti/jtitest"
+)
+
+func TestMemoryKeepsTheContract(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		require.NoError(t, jtitest.TestStore(t.Context(), jti.NewMemory(jti.MemoryConfig{})))
+	})
+}
+
+func TestMemoryAgreesWithAModel(t *testing.T) {
+	testkit.Property(t, func(t *rapid.T) {
+		rapid.SyncTest(t, func(t *rapid.T) {
+			capacity := rapid.IntRange(1, 8).Draw(t, "capacity")
+			store, model := jti.NewMemory(jti.MemoryConfig{Capacity: capacity}), map[[2]string]time.Time{}
+			name, span := rapid.SampledFrom([]string{"", "a", "b", "ab"}), rapid.Int64Range(1, 12)
+			for range 100 {
+				if rapid.IntRange(0, 3).Draw(t, "step") == 0 {
+					time.Sleep(time.Duration(span.Draw(t, "sleep")) * 250 * time.Millisecond)
+					synctest.Wait()
+				}
+				for pair, expiry := range model {
+					if !time.Now().Before(expiry) {
+						delete(model, pair)
+					}
+				}
+				pair, ttl := [2]string{name.Draw(t, "issuer"), name.Draw(t, "id")}, time.Duration(span.Draw(t, "ttl"))*500*time.Millisecond
+				var expected error
+				if _, held := model[pair]; held {
+					expected = jti.ErrUsed
+				} else if len(model) == capacity {
+					expected = jti.ErrFull
+				} else {
+					model[pair] = time.Now().Add(ttl)
+				}
+				require.Equal(t, expected, store.Use(t.Context(), pair[0], pair[1], ttl))
+			}
+		})
+	})
+}
+
+func TestMemoryNeverExceedsItsCapacity(t *testing.T) {
+	store := jti.NewMemory(jti.MemoryConfig{Capacity: 1000})
+	var accepted atomic.Int32
+	var callers sync.WaitGroup
+	for caller := range 8 {
+		callers.Go(func() {
+			for i := range 500 {
+				if err := store.Use(t.Context(), strconv.Itoa(caller), strconv.Itoa(i), time.Hour); err == nil {
+					accepted.Add(1)
+				} else {
+					assert.ErrorIs(t, err, jti.ErrFull)
+				}
+			}
+		})
+	}
+	callers.Wait()
+	assert.EqualValues(t, 1000, accepted.Load())
+}
+
+func TestMemoryTakesTheLongestTTL(t *testing.T) {
+	store := jti.NewMemory(jti.MemoryConfig{})
+	require.NoError(t, store.Use(t.Context(), "issuer", "id", math.MaxInt64))
+	require.ErrorIs(t, store.Use(t.Context(), "issuer", "id", time.Second), jti.ErrUsed)
+}
+
+func TestMemoryHoldsTwoMillionByDefault(t *testing.T) {
+	store := jti.NewMemory(jti.MemoryConfig{})
+	for i := range 2_000_000 {
+		if err := store.Use(t.Context(), "issuer", strconv.Itoa(i), time.Hour); err != nil {
+			t.Fatal(i, err)
+		}
+	}
+	require.ErrorIs(t, store.Use(t.Context(), "issuer", "0", time.Hour), jti.ErrUsed)
+}
+
+func TestMemoryIsSmallAndGivenBack(t *testing.T) {
+	heap := func() int {
+		runtime.GC()
+		var stats runtime.MemStats
+		runtime.ReadMemStats(&stats)
+		return int(stats.HeapAlloc)
+	}
+	synctest.Test(t, func(t *testing.T) {
+		const ids = 100_000
+		store, long := jti.NewMemory(jti.MemoryConfig{}), strings.Repeat("x", 1000)
+		require.NoError(t, store.Use(t.Context(), "issuer", "outlasts the burst", time.Hour))
+		before := heap()
+		for i := range ids {
+			require.NoError(t, store.Use(t.Context(), "issuer", long+strconv.Itoa(i), time.Minute))
+		}
+		assert.LessOrEqual(t, heap()-before, 100*ids)
+
+		time.Sleep(time.Minute + 3*time.Second)
+		assert.Less(t, heap()-before, 2*ids)
+		assert.ErrorIs(t, store.Use(t.Context(), "issuer", "outlasts the burst", time.Hour), jti.ErrUsed)
+	})
+}
