@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/tabtrust/tabtrust/eas"
+	"github.com/tabtrust/tabtrust/eas/eastest"
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/testkit"
 )
@@ -21,11 +22,9 @@ const (
 	oauth  = testkit.OAuthPath
 )
 
-var htmlPage = testkit.Body("<!doctype html><title>Sign in</title>")
-
 func TestDiscoveryMovesOnAtAnyFailure(t *testing.T) {
 	addresses := []string{"/tenant" + openID, oauth + "/tenant", "/tenant" + oauth}
-	failures := []http.HandlerFunc{nil, testkit.Status(403), htmlPage, testkit.Metadata(first, first), testkit.Hang}
+	failures := []http.HandlerFunc{nil, testkit.Status(403), eastest.HTMLPage, testkit.Metadata(first, first), eastest.Hang}
 	for _, issuer := range []string{testkit.Issuer + "/tenant", testkit.Issuer + "/tenant/"} {
 		for serving := range addresses {
 			for _, failure := range failures {
@@ -54,8 +53,8 @@ func TestDiscoveryReportsTheFirstFailureThatIsNoNotFound(t *testing.T) {
 	}{
 		{nil, nil, 10081, "metadata_not_found", oauth},
 		{nil, testkit.Status(403), 151, "metadata_unavailable", "403"},
-		{htmlPage, testkit.Status(403), 151, "metadata_unavailable", "not a JSON object"},
-		{testkit.Metadata(testkit.Issuer+"/", first), htmlPage, 151, "metadata_mismatch", "trailing slash"},
+		{eastest.HTMLPage, testkit.Status(403), 151, "metadata_unavailable", "not a JSON object"},
+		{testkit.Metadata(testkit.Issuer+"/", first), eastest.HTMLPage, 151, "metadata_mismatch", "trailing slash"},
 		{testkit.Body(`{"issuer":"` + testkit.Issuer + `"}`), nil, 149, "jwks_uri_invalid", "absent"},
 	} {
 		provider := testkit.NewPipeProvider(t)

@@ -82,12 +82,8 @@ type Server struct {
 }
 
 func (s Server) validate() error {
-	if s.Issuer == "" {
-		return refusal.New(taberrors.ReasonIssuerEmpty, "Server.Issuer is empty", "")
-	}
-	if err := discovery.CheckIssuer(s.Issuer); err != nil {
-		return refusal.Wrap(taberrors.ReasonIssuerInvalid, err, text.URL(s.Issuer)+" cannot be an issuer",
-			"Give the authorization server's https:// URL, with no query, fragment or user.")
+	if err := discovery.RefuseIssuer(s.Issuer, "Server.Issuer"); err != nil {
+		return err
 	}
 	if err := discovery.CheckURL(s.JWKSURL); s.JWKSURL != "" && err != nil {
 		return refusal.Wrap(taberrors.ReasonServerJWKSURL, err, text.URL(s.JWKSURL)+" cannot be a key set's address",

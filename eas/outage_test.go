@@ -1,11 +1,8 @@
 package eas_test
 
 import (
-	"crypto/tls"
-	"net"
 	"net/http"
 	"runtime"
-	"strings"
 	"testing"
 	"time"
 
@@ -13,27 +10,13 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/tabtrust/tabtrust/eas"
+	"github.com/tabtrust/tabtrust/eas/eastest"
 	"github.com/tabtrust/tabtrust/internal/testkit"
 )
 
 var outages = map[string]http.HandlerFunc{
-	"500":          testkit.Status(500),
-	"hang":         testkit.Hang,
-	"HTML page":    htmlPage,
-	"empty object": testkit.Body(`{}`),
-	"reset": func(w http.ResponseWriter, _ *http.Request) {
-		conn, _, _ := http.NewResponseController(w).Hijack()
-		if secure, ok := conn.(*tls.Conn); ok {
-			conn = secure.NetConn()
-			_ = conn.(*net.TCPConn).SetLinger(0)
-		}
-		_ = conn.Close()
-	},
-	"endless body": func(w http.ResponseWriter, _ *http.Request) {
-		for spaces, err := []byte(strings.Repeat(" ", 64<<10)), error(nil); err == nil; {
-			_, err = w.Write(spaces)
-		}
-	},
+	"500": eastest.ServerError, "hang": eastest.Hang, "reset": eastest.Reset,
+	"HTML page": eastest.HTMLPage, "endless body": eastest.EndlessBody, "empty object": eastest.EmptyObject,
 }
 
 func (b *backend) fail(outage http.HandlerFunc) {

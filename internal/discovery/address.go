@@ -6,6 +6,10 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+
+	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/refusal"
+	"github.com/tabtrust/tabtrust/internal/text"
 )
 
 // The two well-known documents.
@@ -50,6 +54,18 @@ func CheckIssuer(issuer string) error {
 	}
 	if strings.ContainsAny(issuer, "?#") {
 		return errQuery
+	}
+	return nil
+}
+
+// RefuseIssuer is CheckIssuer for a setting with this name. Its error is a refusal.
+func RefuseIssuer(issuer, name string) error {
+	if issuer == "" {
+		return refusal.New(taberrors.ReasonIssuerEmpty, name+" is empty", "")
+	}
+	if err := CheckIssuer(issuer); err != nil {
+		return refusal.Wrap(taberrors.ReasonIssuerInvalid, err, text.URL(issuer)+" cannot be an issuer",
+			"Give the authorization server's https:// URL, with no query, fragment or user.")
 	}
 	return nil
 }

@@ -25,6 +25,11 @@ const (
 
 var errNotFound = errors.New("it answered 404")
 
+// A NoAnswerError says nothing of what a server publishes, since no reply came.
+type NoAnswerError struct{ error }
+
+func (e NoAnswerError) Unwrap() error { return e.error }
+
 // A Client fetches what an issuer publishes, over HTTPS only.
 type Client struct {
 	http http.Client
@@ -68,7 +73,10 @@ func (c *Client) get(ctx context.Context, address string) ([]byte, http.Header, 
 		if failure, ok := errors.AsType[*url.Error](err); ok {
 			err = failure.Err // the caller names the address
 		}
-		return nil, nil, err
+		if response != nil { // a redirect that was refused
+			return nil, nil, err
+		}
+		return nil, nil, NoAnswerError{err}
 	}
 	defer response.Body.Close()
 	if response.StatusCode == http.StatusNotFound {

@@ -28,13 +28,15 @@ type Key struct {
 	Problem error
 }
 
-// ErrSize is the Problem of a key that is usable but for its size.
-var ErrSize = fmt.Errorf("expected %d to %d bits", algorithm.MinRSABits, algorithm.MaxRSABits)
+// The problems of a key that should not be published at all.
+var (
+	ErrSize    = fmt.Errorf("expected %d to %d bits", algorithm.MinRSABits, algorithm.MaxRSABits)
+	ErrSecret  = errors.New("it is a shared secret (kty oct), and anyone who reads the set could sign with it")
+	ErrPrivate = errors.New("it is published with its private part, so anyone could sign with it")
+)
 
 var (
 	errNoID       = errors.New("it has no kid, so no token can name it")
-	errSecret     = errors.New("it is a shared secret (kty oct), and anyone who reads the set could sign with it")
-	errPrivate    = errors.New("it is published with its private part, so anyone could sign with it: replace it")
 	errEncryption = errors.New("it is an encryption key")
 	errRSA        = errors.New("its modulus and exponent make no RSA key")
 )
@@ -49,9 +51,9 @@ func FromJWK(jwk jwkset.JWK) Key {
 	return key
 }
 
-// FromPublic judges a bare public key, with the alg that it would be published with.
-func FromPublic(public crypto.PublicKey, alg string) Key {
-	key := Key{Algorithm: alg}
+// FromPublic judges a bare public key.
+func FromPublic(public crypto.PublicKey) Key {
+	var key Key
 	key.adopt(public)
 	return key
 }
@@ -60,9 +62,9 @@ func FromPublic(public crypto.PublicKey, alg string) Key {
 func purposeProblem(m jwkset.JWKMarshal) error {
 	switch {
 	case m.KTY == jwkset.KtyOct:
-		return errSecret
+		return ErrSecret
 	case m.D+m.P+m.Q+m.DP+m.DQ+m.QI != "" || len(m.OTH) > 0:
-		return errPrivate
+		return ErrPrivate
 	case m.USE == jwkset.UseEnc:
 		return errEncryption
 	case m.USE != "" && m.USE != jwkset.UseSig:

@@ -81,7 +81,7 @@ func readMembers(object strictjson.Object) (m jwkset.JWKMarshal, err error) {
 		D: get("d"), P: get("p"), Q: get("q"), DP: get("dp"), DQ: get("dq"), QI: get("qi"),
 	}
 	if object.Get("oth") != "" {
-		return m, errPrivate
+		return m, ErrPrivate
 	}
 	if operations := object.Get("key_ops"); operations != "" {
 		var ok bool

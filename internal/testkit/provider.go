@@ -103,9 +103,6 @@ func Metadata(issuer, keysURL string) http.HandlerFunc {
 	return Body(JSON(Object{"issuer": issuer, "jwks_uri": keysURL}))
 }
 
-// Hang answers only when the client has left.
-func Hang(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() }
-
 type pipeListener struct {
 	conns  chan net.Conn
 	closed chan struct{}

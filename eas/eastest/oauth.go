@@ -1,0 +1,132 @@
+package eastest
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/base64"
+	"encoding/json"
+	"net/http"
+	"net/url"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/tabtrust/tabtrust/claims"
+	"github.com/tabtrust/tabtrust/scopes"
+)
+
+// The endpoints of the server's authorization-code flow, which its metadata also names.
+//
+// The flow requires PKCE with S256, and consents by itself. It takes any client_id, with
+// no secret, and any http or https redirect_uri. The token is for login_hint, or else
+// [Subject], and has the requested scopes, or else scopes.ViewsEmbed. A code works once,
+// within a minute, and 10,000 may be waiting.
+const (
+	AuthorizePath = "/authorize"
+	TokenPath     = "/token"
+)
+
+const (
+	codeLifetime    = time.Minute
+	maxRequestBytes = 8 << 10
+)
+
+// RFC 7636, sections 4.1 and 4.2.
+var (
+	verifierForm  = regexp.MustCompile(`^[A-Za-z0-9._~-]{43,128}$`)
+	challengeForm = regexp.MustCompile(`^[A-Za-z0-9_-]{43}$`)
+)
+
+func flowMetadata(issuer string) map[string]any {
+	return map[string]any{
+		"authorization_endpoint":                issuer + AuthorizePath,
+		"token_endpoint":                        issuer + TokenPath,
+		"response_types_supported":              []string{"code"},
+		"grant_types_supported":                 []string{"authorization_code"},
+		"code_challenge_methods_supported":      []string{"S256"},
+		"token_endpoint_auth_methods_supported": []string{"none"},
+	}
+}
+
+func (s *Server) authorize(w http.ResponseWriter, r *http.Request) {
+	asked := r.URL.Query()
+	back, err := url.Parse(asked.Get("redirect_uri"))
+	if err != nil || (back.Scheme != "http" && back.Scheme != "https") || back.Host == "" || back.Fragment != "" ||
+		asked.Get("client_id") == "" || len(r.URL.RawQuery) > maxRequestBytes {
+		refuse(w, "invalid_request", "expected client_id and an http or https redirect_uri with no fragment, in a query of at most 8 KiB")
+		return
+	}
+	answer := back.Query()
+	fail := func(code, why string) { answer.Set("error", code); answer.Set("error_description", why) }
+	switch {
+	case asked.Get("response_type") != "code":
+		fail("unsupported_response_type", "expected response_type=code")
+	case asked.Get("code_challenge_method") != "S256" || !challengeForm.MatchString(asked.Get("code_challenge")):
+		fail("invalid_request", "PKCE is required: expected a code_challenge and code_challenge_method=S256")
+	default:
+		if code, ok := s.codes.Issue(asked, s.cfg.Now(), codeLifetime); ok {
+			answer.Set("code", code)
+		} else {
+			fail("temporarily_unavailable", "too many codes are waiting")
+		}
+	}
+	if asked.Has("state") {
+		answer.Set("state", asked.Get("state"))
+	}
+	back.RawQuery = answer.Encode()
+	http.Redirect(w, r, back.String(), http.StatusFound)
+}
+
+func (s *Server) exchange(w http.ResponseWriter, r *http.Request) {
+	r.Body = http.MaxBytesReader(w, r.Body, maxRequestBytes)
+	if r.Method != http.MethodPost || r.ParseForm() != nil {
+		refuse(w, "invalid_request", "expected a POST of a form of at most 8 KiB")
+		return
+	}
+	form := r.PostForm
+	if form.Get("grant_type") != "authorization_code" {
+		refuse(w, "unsupported_grant_type", "expected grant_type=authorization_code")
+		return
+	}
+	client, _, _ := r.BasicAuth()
+	client, _ = url.QueryUnescape(client)
+	digest := sha256.Sum256([]byte(form.Get("code_verifier")))
+	switch asked, ok := s.codes.Take(form.Get("code"), s.cfg.Now()); {
+	case !ok:
+		refuse(w, "invalid_grant", "the code is unknown, used or expired")
+	case asked.Get("client_id") != cmp.Or(client, form.Get("client_id")) || asked.Get("redirect_uri") != form.Get("redirect_uri"):
+		refuse(w, "invalid_grant", "the code is for another client_id or redirect_uri")
+	case !verifierForm.MatchString(form.Get("code_verifier")) || asked.Get("code_challenge") != base64.RawURLEncoding.EncodeToString(digest[:]):
+		refuse(w, "invalid_grant", "the code_verifier does not match the code_challenge")
+	default:
+		s.grant(w, asked)
+	}
+}
+
+func (s *Server) grant(w http.ResponseWriter, asked url.Values) {
+	user := claims.Claims{Subject: cmp.Or(asked.Get("login_hint"), Subject)}
+	granted := cmp.Or(strings.TrimSpace(asked.Get("scope")), string(scopes.ViewsEmbed))
+	for scope := range strings.FieldsSeq(granted) {
+		user.Scopes = append(user.Scopes, scopes.Scope(scope))
+	}
+	s.mu.Lock()
+	current := s.issuer
+	s.mu.Unlock()
+	token, err := current.Mint(user)
+	if err != nil {
+		refuse(w, "invalid_request", err.Error())
+		return
+	}
+	writeJSON(w, http.StatusOK, map[string]any{"access_token": token, "token_type": "Bearer", "expires_in": lifetime.Seconds(), "scope": granted})
+}
+
+func refuse(w http.ResponseWriter, code, why string) {
+	writeJSON(w, http.StatusBadRequest, map[string]string{"error": code, "error_description": why})
+}
+
+func writeJSON(w http.ResponseWriter, status int, body any) {
+	w.Header().Set("Content-Type", "application/json")
+	w.Header().Set("Cache-Control", "no-store")
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(body)
+}

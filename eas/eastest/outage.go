@@ -1,0 +1,66 @@
+package eastest
+
+import (
+	"bytes"
+	"crypto/tls"
+	"io"
+	"net"
+	"net/http"
+)
+
+// Fail makes the server answer every request with outage until [Server.Recover]: one
+// of [ServerError], [Hang], [Reset], [HTMLPage], [EndlessBody] and [EmptyObject], or
+// your own. Tokens can still be made.
+//
+// A registry that has keys goes on using them, so only a new one fails at once. After
+// Recover, call its Refresh or wait for its next retry.
+func (s *Server) Fail(outage http.HandlerFunc) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.outage = outage
+}
+
+// Recover ends an outage.
+func (s *Server) Recover() { s.Fail(nil) }
+
+// ServerError is the outage that answers 500.
+func ServerError(w http.ResponseWriter, _ *http.Request) {
+	w.WriteHeader(http.StatusInternalServerError)
+}
+
+// Hang is the outage that never answers.
+func Hang(_ http.ResponseWriter, r *http.Request) {
+	_, _ = io.Copy(io.Discard, r.Body) // only then does net/http notice that the client has left
+	<-r.Context().Done()
+}
+
+// Reset is the outage that resets the connection.
+func Reset(w http.ResponseWriter, _ *http.Request) {
+	conn, _, err := http.NewResponseController(w).Hijack()
+	if err != nil {
+		panic(http.ErrAbortHandler)
+	}
+	if secure, ok := conn.(*tls.Conn); ok {
+		conn = secure.NetConn()
+	}
+	if tcp, ok := conn.(*net.TCPConn); ok {
+		_ = tcp.SetLinger(0)
+	}
+	_ = conn.Close()
+}
+
+// HTMLPage is the outage that answers 200 with a web page, as a gateway may.
+func HTMLPage(w http.ResponseWriter, _ *http.Request) {
+	_, _ = io.WriteString(w, "<!DOCTYPE html><title>Down for maintenance</title>")
+}
+
+// EndlessBody is the outage that answers 200 with a body that never ends.
+func EndlessBody(w http.ResponseWriter, _ *http.Request) {
+	spaces := bytes.Repeat([]byte(" "), 64<<10)
+	for err := error(nil); err == nil; {
+		_, err = w.Write(spaces)
+	}
+}
+
+// EmptyObject is the outage that answers 200 with {}.
+func EmptyObject(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "{}") }

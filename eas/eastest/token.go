@@ -1,0 +1,155 @@
+package eastest
+
+import (
+	"crypto"
+	"crypto/rand"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	gojwt "github.com/golang-jwt/jwt/v5"
+
+	"github.com/tabtrust/tabtrust/claims"
+	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/algorithm"
+	"github.com/tabtrust/tabtrust/internal/refusal"
+	"github.com/tabtrust/tabtrust/internal/token"
+	"github.com/tabtrust/tabtrust/scopes"
+)
+
+const lifetime = 5 * time.Minute
+
+// A Change edits a token's header and claims before it is signed.
+type Change func(header, claims map[string]any)
+
+// Claim is the [Change] that sets a claim, or removes it if value is nil. A time.Time
+// is written as seconds since 1970.
+func Claim(name string, value any) Change {
+	return func(_, claims map[string]any) { set(claims, name, value) }
+}
+
+// Header is [Claim] for the header. A changed alg does not change how the token is signed.
+func Header(name string, value any) Change {
+	return func(header, _ map[string]any) { set(header, name, value) }
+}
+
+func set(object map[string]any, name string, value any) {
+	switch value := value.(type) {
+	case nil:
+		delete(object, name)
+	case time.Time:
+		object[name] = value.Unix()
+	default:
+		object[name] = value
+	}
+}
+
+// Token returns a new token with a good signature. With no changes it signs [Subject]
+// in with scopes.ViewsEmbed, and lives for 5 minutes.
+func (s *Server) Token(changes ...Change) string {
+	s.mu.Lock()
+	key, kid := s.key, s.issuer.KeyID()
+	s.mu.Unlock()
+	return s.sign(s.cfg.Algorithm, key, kid, changes...)
+}
+
+func (s *Server) sign(alg string, key crypto.Signer, kid string, changes ...Change) string {
+	now := s.cfg.Now()
+	payload := gojwt.MapClaims{
+		"iss": s.URL, "aud": s.audience, "sub": Subject, "jti": rand.Text(),
+		"iat": now.Unix(), "exp": now.Add(lifetime).Unix(), "scp": scopes.ForView(),
+	}
+	unsigned := gojwt.NewWithClaims(algorithm.Find(alg).Method, payload)
+	maps.Copy(unsigned.Header, map[string]any{"alg": alg, "kid": kid})
+	for _, change := range changes {
+		change(unsigned.Header, payload)
+	}
+	return must(unsigned.SignedString(key))
+}
+
+// Faults returns the reasons for which every site with default settings refuses a
+// token, whatever the request, in rule order. [Server.BadToken] has a token for each.
+func Faults() []taberrors.Reason {
+	var reasons []taberrors.Reason
+	for _, row := range refusal.OfTokens {
+		if badTokens[row.Reason] != nil {
+			reasons = append(reasons, row.Reason)
+		}
+	}
+	return slices.DeleteFunc(reasons, func(r taberrors.Reason) bool {
+		return r == taberrors.ReasonOnDemandDisabled || r == taberrors.ReasonOnDemandGroups
+	})
+}
+
+// BadToken returns a new token whose one fault is this reason: any of [Faults],
+// ReasonOnDemandDisabled for a site without on-demand access, or ReasonOnDemandGroups
+// for a site with it. It panics for any other, whose cause does not lie in a token.
+//
+// For ReasonKeySize it starts to publish a 1024-bit key, which a registry finds as it
+// does the key of [Server.Rotate].
+func (s *Server) BadToken(reason taberrors.Reason) string {
+	bad := badTokens[reason]
+	if bad == nil {
+		panic("eastest: no token has the fault " + string(reason) + " by itself: see Faults")
+	}
+	return bad(s)
+}
+
+var badTokens = map[taberrors.Reason]func(*Server) string{
+	taberrors.ReasonTooLarge:         changed(Claim("padding", strings.Repeat("x", token.MaxBytes))),
+	taberrors.ReasonEncrypted:        func(s *Server) string { return s.Token(Header("enc", "A256GCM")) + ".AAAA.AAAA" },
+	taberrors.ReasonMalformed:        func(s *Server) string { return s.Token() + "==" },
+	taberrors.ReasonUnsigned:         func(s *Server) string { return withoutSignature(s.Token(Header("alg", "none"))) },
+	taberrors.ReasonKIDMissing:       changed(Header("kid", nil)),
+	taberrors.ReasonBadHeader:        changed(Header("crit", []string{"extension"}), Header("extension", true)),
+	taberrors.ReasonIssuerMissing:    changed(Claim("iss", nil)),
+	taberrors.ReasonIssuerEmpty:      changed(Claim("iss", "")),
+	taberrors.ReasonIssuerInvalid:    changed(Claim("iss", "http://idp.invalid")),
+	taberrors.ReasonIssuerUnknown:    changed(Claim("iss", "https://idp.invalid")),
+	taberrors.ReasonAlgorithmBlocked: changed(Header("alg", "HS256")),
+	taberrors.ReasonKeyNotFound:      changed(Header("kid", "unpublished")),
+	taberrors.ReasonKeySize:          (*Server).weakToken,
+	taberrors.ReasonBadSignature:     (*Server).forgedToken,
+	taberrors.ReasonClaimMalformed:   changed(Claim("sub", 42)),
+	taberrors.ReasonAudience:         changed(Claim("aud", "https://api.invalid")),
+	taberrors.ReasonSubjectMissing:   changed(Claim("sub", nil)),
+	taberrors.ReasonExpiryMissing:    changed(Claim("exp", nil)),
+	taberrors.ReasonExpired:          dated(map[string]time.Duration{"iat": -25 * time.Minute, "exp": -20 * time.Minute}),
+	taberrors.ReasonNotYetValid:      dated(map[string]time.Duration{"nbf": 9 * time.Minute, "exp": 10 * time.Minute}),
+	taberrors.ReasonLifetime:         dated(map[string]time.Duration{"exp": time.Hour}),
+	taberrors.ReasonJTIMissing:       changed(Claim("jti", nil)),
+	taberrors.ReasonScopesMissing:    changed(Claim("scp", nil)),
+	taberrors.ReasonScopesMalformed:  changed(Claim("scp", scopes.ViewsEmbed)),
+	taberrors.ReasonOnDemandDisabled: changed(Claim(claims.OnDemandClaim, "true"), Claim(claims.GroupsClaim, []string{"Guests"})),
+	taberrors.ReasonOnDemandGroups:   changed(Claim(claims.OnDemandClaim, "true")),
+}
+
+func changed(changes ...Change) func(*Server) string {
+	return func(s *Server) string { return s.Token(changes...) }
+}
+
+func dated(fromNow map[string]time.Duration) func(*Server) string {
+	return func(s *Server) string {
+		return s.Token(func(_, claims map[string]any) {
+			for name, offset := range fromNow {
+				set(claims, name, s.cfg.Now().Add(offset))
+			}
+		})
+	}
+}
+
+func (s *Server) weakToken() string {
+	s.mu.Lock()
+	s.hasWeak = true
+	s.mu.Unlock()
+	return s.sign("RS256", weakKey(), weakKeyID)
+}
+
+// forgedToken has the signature of another token.
+func (s *Server) forgedToken() string {
+	other := s.Token()
+	return withoutSignature(s.Token()) + other[len(withoutSignature(other)):]
+}
+
+func withoutSignature(token string) string { return token[:strings.LastIndexByte(token, '.')+1] }

@@ -1,0 +1,116 @@
+package errors
+
+import (
+	"errors"
+	"fmt"
+	"html"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+const (
+	maxParseBytes = 1 << 20
+	// signInError is the REST API's code for every failed sign-in, whatever its cause.
+	signInError Code = 401001
+)
+
+// Parse goes by patterns and not by structure, since what people paste is cut short,
+// translated, and JSON within JSON.
+var (
+	jsonEscape = regexp.MustCompile(`\\+(u[0-9a-fA-F]{4}|[nrt"])`)
+	// code="401001", "code": 10084, errorCode=16
+	labelled = regexp.MustCompile(`(?i)(?:^|[^a-z])(?:(status\W?)|error[ _]?)?code["']?\s*[:=]?\s*["']?(\d{1,9})\b`)
+	// (16) at the end of a detail, also in full-width brackets
+	bracketed = regexp.MustCompile(`(?m)[(（]\s*(\d{1,9})\s*[)）][.。]?\s*(?:$|["'<,}])`)
+	word      = regexp.MustCompile(`[\w-]+`)
+)
+
+// Parse finds the code in what Tableau answered, for a backend that calls Tableau
+// itself. The text, of up to 1 MiB, may be:
+//
+//   - a number or a name: "10091", "JTI_ALREADY_USED"
+//   - the body of a REST API error, as XML or JSON, in any language
+//   - the Embedding API's vizloaderror message, or its sign-in's response
+//
+// It returns a code of the catalogue, or a plain error that says why the text has none
+// or more than one. Tableau does not always give the number.
+func Parse(text string) (Code, error) {
+	if len(text) > maxParseBytes {
+		return 0, fmt.Errorf("the text has more than %d bytes", maxParseBytes)
+	}
+	text = strings.TrimSpace(strings.TrimPrefix(unescape(text), "\uFEFF"))
+	if number, err := strconv.ParseUint(strings.Trim(text, `"'() `), 10, 31); err == nil {
+		return only([]Code{Code(number)})
+	}
+	var found []Code
+	for _, match := range labelled.FindAllStringSubmatch(text, -1) {
+		if isHTTPStatus := match[1] != ""; !isHTTPStatus {
+			found = append(found, toCode(match[2]))
+		}
+	}
+	// In any other REST error, a number in brackets may be part of some content's name.
+	if slices.ContainsFunc(found, func(c Code) bool { return c >= 400000 }) && !slices.Contains(found, signInError) {
+		return only(found)
+	}
+	for _, match := range bracketed.FindAllStringSubmatch(text, -1) {
+		found = append(found, toCode(match[1]))
+	}
+	return only(append(found, mentioned(text, !slices.ContainsFunc(found, Code.isKnown))...))
+}
+
+// mentioned returns the codes that text names and, if asked, those whose number is too
+// long to be there by chance.
+func mentioned(text string, byNumber bool) []Code {
+	byWord := make(map[string]Code)
+	for code, entry := range catalog {
+		if byWord[entry.name] = code; byNumber && code > 10000 {
+			byWord[strconv.Itoa(int(code))] = code
+		}
+	}
+	var found []Code
+	for _, w := range word.FindAllString(text, -1) {
+		if code, ok := byWord[strings.ToUpper(w)]; ok {
+			found = append(found, code)
+		}
+	}
+	return found
+}
+
+func only(found []Code) (Code, error) {
+	slices.Sort(found)
+	found = slices.Compact(found)
+	known := slices.DeleteFunc(slices.Clone(found), func(c Code) bool { return !c.isKnown() })
+	other := slices.DeleteFunc(slices.Clone(found), func(c Code) bool { return c == signInError })
+	switch {
+	case len(known) == 1:
+		return known[0], nil
+	case len(known) > 1:
+		return 0, fmt.Errorf("the text has several codes, among them %v and %v: give one error at a time", known[0], known[1])
+	case len(other) > 0:
+		return 0, fmt.Errorf("%v is not one of the connected-app codes", other[len(other)-1])
+	case len(found) > 0:
+		return 0, errors.New("401001 says only that a sign-in failed, and no connected-app code comes with it: inspect the token itself")
+	default:
+		return 0, errors.New("the text has no connected-app code or name")
+	}
+}
+
+func (c Code) isKnown() bool { return c.Name() != "" }
+
+func toCode(digits string) Code {
+	number, _ := strconv.Atoi(digits) // at most 9
+	return Code(number)
+}
+
+// unescape undoes the escapes of JSON, however often it was quoted, and those of XML.
+func unescape(text string) string {
+	return html.UnescapeString(jsonEscape.ReplaceAllStringFunc(text, func(escape string) string {
+		char, _, _, err := strconv.UnquoteChar(escape[strings.LastIndexByte(escape, '\\'):], '"')
+		if err != nil {
+			return " " // half a surrogate pair
+		}
+		return string(char)
+	}))
+}

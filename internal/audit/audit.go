@@ -1,0 +1,124 @@
+// Package audit judges whether an issuer is fit to be registered with Tableau.
+package audit
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"slices"
+
+	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/algorithm"
+	"github.com/tabtrust/tabtrust/internal/discovery"
+	"github.com/tabtrust/tabtrust/internal/keyset"
+	"github.com/tabtrust/tabtrust/internal/refusal"
+	"github.com/tabtrust/tabtrust/internal/text"
+)
+
+// BothDocuments is why an issuer must serve both well-known documents.
+const BothDocuments = "Tableau Cloud was observed to ask for either well-known document: with one served, about one sign-in in six worked. " +
+	`Serve both; {"issuer", "jwks_uri"} is enough.`
+
+// A Report is what an issuer publishes, and what is wrong with it. Its JSON form is
+// the output of a command.
+type Report struct {
+	Issuer    string             `json:"issuer"`
+	Faults    []*taberrors.Error `json:"faults"`
+	Documents []Document         `json:"documents"`
+	Keys      []Key              `json:"keys"`
+}
+
+// A Document is one of the two well-known documents.
+type Document struct {
+	Name    string `json:"name"`
+	Usable  bool   `json:"usable"`
+	KeysURL string `json:"jwks_uri"`
+
+	fault *taberrors.Error
+}
+
+// A Key is one published key.
+type Key struct {
+	KeysURL   string `json:"jwks_uri"`
+	ID        string `json:"kid"`
+	Kind      string `json:"kind"`
+	Bits      int    `json:"bits"`
+	Algorithm string `json:"alg"`
+	Usable    bool   `json:"usable"`
+	// Note says why the key is not usable, or what is doubtful about one that is.
+	Note string `json:"note"`
+}
+
+// Documents fetches both well-known documents of a valid issuer.
+func Documents(ctx context.Context, client *http.Client, issuer string) []Document {
+	documents := []Document{{Name: discovery.OpenID}, {Name: discovery.OAuth}}
+	for i := range documents {
+		d := &documents[i]
+		limited, cancel := context.WithTimeout(ctx, discovery.Timeout)
+		d.KeysURL, d.fault = discovery.NewClient(client).KeysURL(limited, issuer, discovery.Timeout/4, d.Name)
+		d.Usable = d.fault == nil
+		cancel()
+	}
+	return documents
+}
+
+// Issuer fetches both documents, and each key set that they name.
+func Issuer(ctx context.Context, client *http.Client, issuer string) Report {
+	r := Report{Issuer: issuer, Faults: []*taberrors.Error{}, Documents: []Document{}, Keys: []Key{}}
+	if fault, ok := errors.AsType[*taberrors.Error](discovery.RefuseIssuer(issuer, "the issuer")); ok {
+		r.Issuer, r.Faults = "", append(r.Faults, fault) // it may hold a password
+		return r
+	}
+	r.Documents = Documents(ctx, client, issuer)
+	var addresses []string
+	for i, document := range r.Documents {
+		if document.Usable {
+			addresses = append(addresses, document.KeysURL)
+			continue
+		}
+		if other := r.Documents[1-i]; other.Usable && document.fault.Reason != taberrors.ReasonMetadataMismatch {
+			document.fault.Detail = "only one of the two well-known documents is served: " + document.fault.Detail
+			document.fault.Hint = BothDocuments
+		}
+		r.Faults = append(r.Faults, document.fault)
+	}
+	for _, address := range slices.Compact(addresses) {
+		r.addKeys(ctx, client, address)
+	}
+	return r
+}
+
+func (r *Report) addKeys(ctx context.Context, client *http.Client, address string) {
+	ctx, cancel := context.WithTimeout(ctx, discovery.Timeout)
+	defer cancel()
+	set, _, fault := discovery.NewClient(client).Keys(ctx, address)
+	if fault != nil {
+		r.Faults = append(r.Faults, fault)
+		return
+	}
+	faultsBefore := len(r.Faults)
+	for _, key := range set.Keys {
+		listed := Key{KeysURL: address, ID: key.ID, Kind: key.Kind, Bits: key.Bits, Algorithm: key.Algorithm, Usable: key.Problem == nil}
+		switch name := "key " + text.Quote(key.ID) + " cannot be used"; {
+		case errors.Is(key.Problem, keyset.ErrSize):
+			r.Faults = append(r.Faults, refusal.Wrap(taberrors.ReasonKeySize, key.Problem, name, "Replace it with a 2048-bit key."))
+		case errors.Is(key.Problem, keyset.ErrPrivate), errors.Is(key.Problem, keyset.ErrSecret):
+			r.Faults = append(r.Faults, refusal.Wrap(taberrors.ReasonKeyNotFound, key.Problem, name, "Retire the key, and publish public halves alone."))
+		case key.Bits > algorithm.MinRSABits:
+			listed.Note = "Tableau names 2048 bits alone"
+		}
+		if key.Problem != nil {
+			listed.Note = key.Problem.Error()
+		}
+		r.Keys = append(r.Keys, listed)
+	}
+	if err := set.CheckUsable(); err != nil && len(r.Faults) == faultsBefore {
+		r.Faults = append(r.Faults, refusal.Wrap(taberrors.ReasonKeyNotFound, err, "the key set at "+text.Quote(address)+" can verify no token", ""))
+	}
+}
+
+// Unanswered reports whether a fault is that of a server which could not be reached.
+func Unanswered(fault *taberrors.Error) bool {
+	_, unanswered := errors.AsType[discovery.NoAnswerError](fault)
+	return unanswered
+}

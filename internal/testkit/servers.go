@@ -1,0 +1,146 @@
+//go:build linux
+
+package testkit
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"net"
+	"os"
+	"os/exec"
+	"os/user"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+// A Server is a private Redis or PostgreSQL on loopback, which ends with the test.
+type Server struct {
+	Port, Addr, URL string
+
+	t       testing.TB
+	command func() *exec.Cmd
+	ready   string
+	running *exec.Cmd
+}
+
+func newServer(t testing.TB, ready string) *Server {
+	port := freePort(t)
+	return &Server{Port: port, Addr: "127.0.0.1:" + port, t: t, ready: ready}
+}
+
+// freePort returns a port on loopback that nothing listens on. It lies below those
+// that the system hands out, so that it stays free while its server restarts.
+func freePort(t testing.TB) string {
+	for range 100 {
+		port := strconv.Itoa(20000 + rand.IntN(12000))
+		if listener, err := net.Listen("tcp", "127.0.0.1:"+port); err == nil {
+			require.NoError(t, listener.Close())
+			return port
+		}
+	}
+	t.Fatal("found no free port")
+	return ""
+}
+
+// Redis starts redis-server with these lines of configuration, and then these arguments.
+func Redis(t testing.TB, config string, args ...string) *Server {
+	program, folder := Program(t, "redis-server"), t.TempDir()
+	s := newServer(t, `Ready to accept connections|Sentinel ID is`)
+	s.URL = "redis://" + s.Addr
+	file := filepath.Join(folder, "redis.conf")
+	require.NoError(t, os.WriteFile(file, fmt.Appendf(nil, "bind 127.0.0.1\nport %s\ndir %q\n%s\n", s.Port, folder, config), 0o600))
+	s.command = func() *exec.Cmd { return exec.Command(program, append([]string{file}, args...)...) }
+	s.Start()
+	return s
+}
+
+// PostgresProgram finds one of PostgreSQL's programs, which Debian keeps off PATH.
+func PostgresProgram(t testing.TB, name string) string {
+	return Program(t, name, "/usr/lib/postgresql/*/bin")
+}
+
+// Postgres starts a new PostgreSQL cluster with its default settings.
+func Postgres(t testing.TB) *Server {
+	initdb, postgres := PostgresProgram(t, "initdb"), PostgresProgram(t, "postgres")
+	folder := Must(os.MkdirTemp("", "tabtrust-postgres")) //nolint:usetesting // t.TempDir's parent is closed to other users
+	t.Cleanup(func() { assert.NoError(t, os.RemoveAll(folder)) })
+	var owner syscall.SysProcAttr
+	if os.Geteuid() == 0 { // PostgreSQL refuses to run as root
+		nobody := Must(user.Lookup("nobody"))
+		uid, gid := Must(strconv.Atoi(nobody.Uid)), Must(strconv.Atoi(nobody.Gid))
+		owner.Credential = &syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}
+		require.NoError(t, os.Chown(folder, uid, gid))
+	}
+	command := func(program string, args ...string) *exec.Cmd {
+		c := exec.Command(program, append(args, "-D", folder)...)
+		c.Dir, c.SysProcAttr = folder, &owner
+		return c
+	}
+	output, err := command(initdb, "--no-sync", "--auth=trust", "--username=postgres", "--locale=C", "--encoding=UTF8").CombinedOutput()
+	require.NoError(t, err, "%s", output)
+
+	s := newServer(t, `ready to accept connections`)
+	s.URL = "postgres://postgres@" + s.Addr + "/postgres?sslmode=disable"
+	s.command = func() *exec.Cmd { return command(postgres, "-h", "127.0.0.1", "-p", s.Port, "-k", "") }
+	s.Start()
+	return s
+}
+
+// Start runs the server, on the same port and data as before.
+func (s *Server) Start() {
+	s.running = s.command()
+	Start(s.t, s.running, s.ready)
+	s.t.Cleanup(s.Kill)
+}
+
+// Kill ends the server as a crash would, with no chance to save anything.
+func (s *Server) Kill() {
+	if s.running.ProcessState != nil {
+		return
+	}
+	// Stopped first, so that it starts no more children. PostgreSQL's would outlive it.
+	s.Signal(syscall.SIGSTOP)
+	children := childrenOf(s.running.Process.Pid)
+	for _, child := range children {
+		_ = syscall.Kill(child, syscall.SIGKILL)
+	}
+	s.Signal(syscall.SIGKILL)
+	_ = s.running.Wait()
+	for _, child := range children {
+		require.Eventually(s.t, func() bool { return hasEnded(child) }, time.Minute, 10*time.Millisecond)
+	}
+}
+
+// Signal sends a signal to the server's first process.
+func (s *Server) Signal(signal os.Signal) { require.NoError(s.t, s.running.Process.Signal(signal)) }
+
+func childrenOf(pid int) (children []int) {
+	for _, folder := range Must(filepath.Glob("/proc/[0-9]*")) {
+		candidate := Must(strconv.Atoi(filepath.Base(folder)))
+		if _, parent := status(candidate); parent == strconv.Itoa(pid) {
+			children = append(children, candidate)
+		}
+	}
+	return children
+}
+
+func hasEnded(pid int) bool {
+	state, _ := status(pid)
+	return state == "" || state == "Z"
+}
+
+// status reads a process's state and parent, which are "" once it has gone.
+func status(pid int) (state, parent string) {
+	stat, _ := os.ReadFile("/proc/" + strconv.Itoa(pid) + "/stat")
+	if fields := strings.Fields(string(stat[strings.LastIndexByte(string(stat), ')')+1:])); len(fields) > 1 {
+		return fields[0], fields[1]
+	}
+	return "", ""
+}

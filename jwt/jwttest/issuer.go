@@ -1,0 +1,138 @@
+package jwttest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/tabtrust/tabtrust/eas"
+	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/audit"
+	"github.com/tabtrust/tabtrust/internal/checklist"
+	"github.com/tabtrust/tabtrust/internal/refusal"
+	"github.com/tabtrust/tabtrust/internal/text"
+	"github.com/tabtrust/tabtrust/jwt"
+	"github.com/tabtrust/tabtrust/scopes"
+)
+
+// mintCount is enough to catch a jti that is a constant or the time.
+const mintCount = 8
+
+// Config describes an issuer for [TestIssuer]. Issuer and Mint are required.
+type Config struct {
+	// Issuer is the issuer's HTTPS URL, as it would be registered with Tableau.
+	Issuer string
+	// Mint returns a new token, as for a sign-in. It is called 8 times, one after another.
+	Mint func() (string, error)
+	// Handler, if set, answers every request in place of the network, so Issuer can be
+	// the address that you use in production.
+	Handler http.Handler
+	// HTTPClient fetches from the network, as in eas.Config. Set it or Handler, not both.
+	HTTPClient *http.Client
+	// Site is the site that the tokens are for. If it has no LUID or Audience, aud is
+	// checked for its form alone.
+	Site jwt.Site
+	// Scopes must all be granted by each token.
+	Scopes []scopes.Scope
+	// AllowWarnings names the warnings that you accept, such as "rsa_key_size". Any
+	// other fails the check, since it is likely to fail at Tableau.
+	AllowWarnings []string
+}
+
+// TestIssuer checks an issuer as Tableau would meet it: both well-known documents, the
+// published keys, every rule for several new tokens, and that their jtis differ. It
+// returns nil, or an error that lists all that is wrong, each with its fix. errors.Is
+// finds the code of each fault in it.
+func TestIssuer(ctx context.Context, cfg Config) error {
+	client := cfg.HTTPClient
+	switch {
+	case cfg.Mint == nil:
+		return errors.New("jwttest: Config.Mint is nil: give a function that returns a new token")
+	case cfg.Handler != nil && client != nil:
+		return errors.New("jwttest: Config has both Handler and HTTPClient: set one")
+	case cfg.Handler != nil:
+		client = &http.Client{Transport: handlerTransport{cfg.Handler}}
+	}
+	registry := eas.NewRegistry(eas.Config{HTTPClient: client})
+	if err := registry.Register(eas.Server{Issuer: cfg.Issuer, Enabled: true}); err != nil {
+		return fmt.Errorf("jwttest: Config.Issuer: %w", err)
+	}
+	found := &findings{issuer: cfg.Issuer, faults: audit.Issuer(ctx, client, cfg.Issuer).Faults}
+	if err := found.addTokens(ctx, cfg, registry); err != nil {
+		return err
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	if len(found.faults)+len(found.warnings) == 0 {
+		return nil
+	}
+	return found
+}
+
+// findings is the error of TestIssuer.
+type findings struct {
+	issuer   string
+	faults   []*taberrors.Error
+	warnings []jwt.Warning
+}
+
+func (f *findings) addTokens(ctx context.Context, cfg Config, registry *eas.Registry) error {
+	seen := make(map[string]bool)
+	for range mintCount {
+		token, err := cfg.Mint()
+		if err != nil {
+			return fmt.Errorf("jwttest: Config.Mint failed: %w", err)
+		}
+		report, err := jwt.LintRequest(ctx, jwt.Config{Site: cfg.Site, Registry: registry}, jwt.Request{Token: token, Scopes: cfg.Scopes})
+		if err != nil {
+			return err
+		}
+		id, _ := report.UnverifiedClaims["jti"].(string)
+		if id != "" && seen[id] {
+			report.Faults = append(report.Faults, refusal.New(taberrors.ReasonReplayed, "two new tokens have the same jti, "+text.Quote(id),
+				"Give each token a jti of its own, such as crypto/rand's Text, and do not cache tokens."))
+		}
+		seen[id] = true
+		f.add(report, cfg.AllowWarnings)
+	}
+	return nil
+}
+
+// add keeps what no earlier token, nor the look at the documents, has shown.
+func (f *findings) add(report jwt.Report, allowed []string) {
+	faults, warnings := f.faults, f.warnings
+	for _, fault := range report.Faults {
+		if !slices.ContainsFunc(faults, func(earlier *taberrors.Error) bool { return earlier.Reason == fault.Reason }) {
+			f.faults = append(f.faults, fault)
+		}
+	}
+	for _, warning := range report.Warnings {
+		if !slices.Contains(allowed, warning.Name) && !slices.ContainsFunc(warnings, func(earlier jwt.Warning) bool { return earlier.Name == warning.Name }) {
+			f.warnings = append(f.warnings, warning)
+		}
+	}
+}
+
+func (f *findings) Error() string {
+	var list checklist.List
+	for _, fault := range f.faults {
+		list.Fault(fault)
+	}
+	for _, warning := range f.warnings {
+		list.Add(checklist.Warn, warning.Name, warning.Detail, "Fix: "+warning.Hint+" To accept it, name it in Config.AllowWarnings.")
+	}
+	return fmt.Sprintf("jwttest: issuer %s has %s and %s:\n%s", text.Quote(f.issuer),
+		checklist.Count(len(f.faults), "fault"), checklist.Count(len(f.warnings), "warning"), strings.TrimSuffix(list.String(), "\n"))
+}
+
+func (f *findings) Unwrap() []error {
+	faults := make([]error, len(f.faults))
+	for i, fault := range f.faults {
+		faults[i] = fault
+	}
+	return faults
+}

@@ -1,0 +1,48 @@
+package jwttest
+
+import (
+	"crypto/tls"
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+
+	"github.com/tabtrust/tabtrust/internal/keyset"
+)
+
+// A handlerTransport has a handler answer for every host.
+type handlerTransport struct{ handler http.Handler }
+
+func (t handlerTransport) RoundTrip(sent *http.Request) (*http.Response, error) {
+	received := httptest.NewRequestWithContext(sent.Context(), sent.Method, sent.URL.RequestURI(), nil)
+	received.Host, received.Header, received.TLS = sent.URL.Host, sent.Header.Clone(), &tls.ConnectionState{HandshakeComplete: true}
+
+	// Apart, as in a server: a handler that hangs or panics fails its request alone.
+	reply, ended := cappedRecorder{httptest.NewRecorder()}, make(chan any, 1)
+	go func() {
+		defer func() { ended <- recover() }()
+		t.handler.ServeHTTP(reply, received)
+	}()
+	select {
+	case <-sent.Context().Done():
+		return nil, sent.Context().Err()
+	case panicked := <-ended:
+		if panicked != nil {
+			return nil, fmt.Errorf("the handler panicked: %v", panicked)
+		}
+		return reply.recorder.Result(), nil
+	}
+}
+
+// A cappedRecorder fails a handler's writes once it has more than a client would read.
+type cappedRecorder struct{ recorder *httptest.ResponseRecorder }
+
+func (c cappedRecorder) Header() http.Header    { return c.recorder.Header() }
+func (c cappedRecorder) WriteHeader(status int) { c.recorder.WriteHeader(status) }
+
+func (c cappedRecorder) Write(data []byte) (int, error) {
+	if c.recorder.Body.Len() > keyset.MaxBytes {
+		return 0, io.ErrClosedPipe
+	}
+	return c.recorder.Write(data)
+}
