@@ -3,12 +3,13 @@ package jti
 import (
 	"context"
 	"errors"
-	"fmt"
 	"hash/maphash"
 	"math"
 	"sync/atomic"
 	"time"
 	"weak"
+
+	"github.com/tabtrust/tabtrust/internal/jtirecord"
 )
 
 // ErrFull is a [Memory]'s answer to a new id while it holds as many as it may.
@@ -61,11 +62,8 @@ func NewMemory(cfg MemoryConfig) *Memory {
 
 // Use implements [Store]. It returns [ErrFull] rather than drop a live id.
 func (m *Memory) Use(ctx context.Context, issuer, id string, ttl time.Duration) error {
-	if err := ctx.Err(); err != nil {
+	if err := jtirecord.CheckCall(ctx, ttl); err != nil {
 		return err
-	}
-	if ttl <= 0 {
-		return fmt.Errorf("jti: ttl is %v, expected more than zero", ttl)
 	}
 	// 128 bits under secret seeds. A collision could only refuse a token, never admit one.
 	pair := [2]string{issuer, id}

@@ -1,0 +1,168 @@
+//go:build linux
+
+package pgstore_test
+
+import (
+	"context"
+	"strconv"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/tabtrust/tabtrust/internal/testkit"
+	"github.com/tabtrust/tabtrust/jti"
+	"github.com/tabtrust/tabtrust/jti/jtitest"
+	"github.com/tabtrust/tabtrust/jti/pgstore"
+)
+
+type database struct {
+	*pgxpool.Pool
+	t   *testing.T
+	url string
+}
+
+func connect(t *testing.T, url string) database {
+	pool, err := pgxpool.New(t.Context(), url+"&pool_max_conns=16")
+	require.NoError(t, err)
+	t.Cleanup(pool.Close)
+	return database{pool, t, url}
+}
+
+func (db database) exec(sql string) {
+	_, err := db.Exec(db.t.Context(), sql)
+	require.NoError(db.t, err)
+}
+
+func (db database) value(sql string) (value string) {
+	require.NoError(db.t, db.QueryRow(db.t.Context(), "SELECT ("+sql+")::text").Scan(&value))
+	return value
+}
+
+func (db database) store(cfg pgstore.Config) *pgstore.Store {
+	store := pgstore.New(db.Pool, cfg)
+	require.NoError(db.t, store.Setup(db.t.Context()))
+	return store
+}
+
+func (db database) addExpired(table string, rows int) {
+	db.exec("INSERT INTO " + table + " SELECT sha256(n::text::bytea), now() - interval '1s' FROM generate_series(1, " + strconv.Itoa(rows) + ") n")
+}
+
+func TestPostgres(t *testing.T) {
+	server := testkit.Postgres(t)
+	for name, test := range map[string]func(*testing.T, database){
+		"contract": contract, "contract without prepared statements": behindAPooler, "stored format": storedFormat,
+		"set-up by many at once": setupAtOnce, "set-up says what is wrong": setupFails, "set-up without the right to create": leastRights,
+		"purge in batches": purgeInBatches, "purge spares a row in use": purgeSparesReuse, "purge in the background": purgeInBackground,
+		"a blocked use times out": timesOut,
+	} {
+		t.Run(name, func(t *testing.T) { test(t, connect(t, server.URL)) })
+	}
+}
+
+func contract(t *testing.T, db database) {
+	db.exec("CREATE SCHEMA auth")
+	require.NoError(t, jtitest.TestStore(t.Context(), db.store(pgstore.Config{Table: "auth.user", PurgeEvery: time.Millisecond})))
+}
+
+func behindAPooler(t *testing.T, db database) {
+	db = connect(t, db.url+"&default_query_exec_mode=simple_protocol")
+	require.NoError(t, jtitest.TestStore(t.Context(), db.store(pgstore.Config{Table: "pooled", PurgeEvery: -1})))
+}
+
+// The expected digest is from: printf '23:https://idp.example.comid-1' | sha256sum
+func storedFormat(t *testing.T, db database) {
+	const digest = `\xa99c3d51df5668795aacd76dbd4a8befb47ed4a0c322ddc92fbe8d381a673e8f`
+	require.NoError(t, db.store(pgstore.Config{}).Use(t.Context(), testkit.Issuer, "id-1", time.Hour))
+	assert.Equal(t, digest, db.value("SELECT digest FROM tabtrust_jti WHERE expires_at - now() BETWEEN '58m' AND '60m'"))
+
+	db.exec(`CREATE TABLE by_hand (digest bytea PRIMARY KEY, expires_at timestamptz NOT NULL);
+		INSERT INTO by_hand VALUES ('` + digest + `', now() + '1h')`)
+	require.ErrorIs(t, db.store(pgstore.Config{Table: "by_hand"}).Use(t.Context(), testkit.Issuer, "id-1", time.Hour), jti.ErrUsed)
+}
+
+func setupAtOnce(t *testing.T, db database) {
+	for round := range 20 {
+		table := strings.Repeat("t", 60) + strconv.Itoa(round)
+		var instances sync.WaitGroup
+		for range 16 {
+			instances.Go(func() { assert.NoError(t, pgstore.New(db.Pool, pgstore.Config{Table: table}).Setup(t.Context())) })
+		}
+		instances.Wait()
+		assert.Equal(t, "2", db.value("SELECT count(*) FROM pg_indexes WHERE tablename = '"+table+"'"))
+	}
+}
+
+func setupFails(t *testing.T, db database) {
+	db.exec("CREATE TABLE keyless (digest bytea, expires_at timestamptz)")
+	for table, says := range map[string]string{
+		"keyless": "no unique or exclusion constraint", "nowhere.ids": `schema "nowhere" does not exist`, `a"; DROP TABLE keyless`: "Config.Table is",
+	} {
+		store := pgstore.New(db.Pool, pgstore.Config{Table: table})
+		require.ErrorContains(t, store.Setup(t.Context()), says)
+		err := store.Use(t.Context(), "issuer", "id", time.Hour)
+		require.ErrorContains(t, err, "pgstore: ")
+		require.NotErrorIs(t, err, jti.ErrUsed)
+	}
+}
+
+func leastRights(t *testing.T, db database) {
+	cfg := pgstore.Config{Table: "granted"}
+	db.store(cfg)
+	db.exec("CREATE ROLE app LOGIN; GRANT SELECT, INSERT, UPDATE ON granted TO app")
+	app := connect(t, db.url+"&user=app")
+	require.ErrorContains(t, pgstore.New(app.Pool, cfg).Setup(t.Context()), "permission denied for table granted")
+	db.exec("GRANT DELETE ON granted TO app")
+	require.NoError(t, app.store(cfg).Use(t.Context(), "issuer", "id", time.Hour))
+}
+
+func purgeInBatches(t *testing.T, db database) {
+	store := db.store(pgstore.Config{Table: "batches", PurgeEvery: -1})
+	db.exec(`CREATE TABLE sizes (n bigint);
+		CREATE FUNCTION note() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN INSERT INTO sizes SELECT count(*) FROM gone; RETURN NULL; END';
+		CREATE TRIGGER note AFTER DELETE ON batches REFERENCING OLD TABLE AS gone EXECUTE FUNCTION note()`)
+	db.addExpired("batches", 2500)
+	require.NoError(t, store.Use(t.Context(), "issuer", "live", time.Hour))
+
+	deleted, err := store.Purge(t.Context())
+	require.NoError(t, err)
+	assert.EqualValues(t, 2500, deleted)
+	assert.Equal(t, "{500,1000,1000}", db.value("SELECT array_agg(n ORDER BY n) FROM sizes"))
+	require.ErrorIs(t, store.Use(t.Context(), "issuer", "live", time.Hour), jti.ErrUsed)
+}
+
+func purgeSparesReuse(t *testing.T, db database) {
+	store := db.store(pgstore.Config{Table: "reused", PurgeEvery: -1})
+	db.addExpired("reused", 1)
+	reuse := testkit.Must(db.Begin(t.Context()))
+	testkit.Must(reuse.Exec(t.Context(), "UPDATE reused SET expires_at = now() + '1h'"))
+	assert.Zero(t, testkit.Must(store.Purge(t.Context())))
+	require.NoError(t, reuse.Commit(t.Context()))
+	assert.Equal(t, "1", db.value("SELECT count(*) FROM reused"))
+}
+
+func purgeInBackground(t *testing.T, db database) {
+	store := db.store(pgstore.Config{Table: "background"})
+	db.addExpired("background", 2500)
+	// The purge cannot finish until this lock is given up, so the use did not wait for it.
+	db.exec(`CREATE FUNCTION hold() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_advisory_xact_lock(1); RETURN NULL; END';
+		CREATE TRIGGER hold AFTER DELETE ON background EXECUTE FUNCTION hold()`)
+	holder := testkit.Must(db.Begin(t.Context()))
+	testkit.Must(holder.Exec(t.Context(), "SELECT pg_advisory_xact_lock(1)"))
+	assert.NoError(t, store.Use(t.Context(), "issuer", "live", time.Hour))
+	require.NoError(t, holder.Commit(t.Context()))
+	require.Eventually(t, func() bool { return db.value("SELECT count(*) FROM background") == "1" }, time.Minute, 20*time.Millisecond)
+}
+
+func timesOut(t *testing.T, db database) {
+	store := db.store(pgstore.Config{Table: "locked", Timeout: 100 * time.Millisecond})
+	holder := testkit.Must(db.Begin(t.Context()))
+	testkit.Must(holder.Exec(t.Context(), "LOCK TABLE locked"))
+	assert.ErrorIs(t, store.Use(t.Context(), "issuer", "id", time.Hour), context.DeadlineExceeded)
+	require.NoError(t, holder.Rollback(t.Context()))
+}

@@ -1,0 +1,70 @@
+// Package redisstore is a [jti.Store] on Redis 7 or later: one node, Sentinel or Cluster.
+//
+// A record that Redis loses lets its token sign in again. Run Redis with
+// "maxmemory-policy noeviction", "appendonly yes" and "appendfsync always". Even then
+// a failover can lose the newest records, since replication is asynchronous.
+package redisstore
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/redis/go-redis/v9"
+
+	"github.com/tabtrust/tabtrust/internal/jtirecord"
+	"github.com/tabtrust/tabtrust/jti"
+)
+
+// Config configures a [Store].
+type Config struct {
+	// Prefix starts each key, and must be the same on every instance. Empty means
+	// "tabtrust:jti:".
+	Prefix string
+	// Timeout limits one use, the client's retries included. Zero or less means 5
+	// seconds. Like any deadline, it ends the wait for a reply only if the client has
+	// ContextTimeoutEnabled; otherwise the client's ReadTimeout does.
+	Timeout time.Duration
+}
+
+// A Store records ids in Redis, with one command for each. It is safe for concurrent use.
+type Store struct {
+	client redis.UniversalClient
+	cfg    Config
+}
+
+// New returns a Store. It touches no network, and the client stays yours to close.
+func New(client redis.UniversalClient, cfg Config) *Store {
+	cfg.Prefix = cmp.Or(cfg.Prefix, "tabtrust:jti:")
+	cfg.Timeout = cmp.Or(max(cfg.Timeout, 0), jtirecord.Timeout)
+	return &Store{client, cfg}
+}
+
+// Use implements [jti.Store].
+func (s *Store) Use(ctx context.Context, issuer, id string, ttl time.Duration) error {
+	if err := jtirecord.CheckCall(ctx, ttl); err != nil {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(ctx, s.cfg.Timeout)
+	defer cancel()
+
+	// The client sends a command again when its reply is lost. The value tells this
+	// call's own record from an earlier one.
+	digest, call := jtirecord.Digest(issuer, id), rand.Text()
+	key := s.cfg.Prefix + hex.EncodeToString(digest[:])
+	holder, err := s.client.Do(ctx, "set", key, call, "nx", "get", "px", jtirecord.Milliseconds(ttl)).Text()
+	switch {
+	case errors.Is(err, redis.Nil), err == nil && holder == call:
+		return nil
+	case err == nil:
+		return jti.ErrUsed
+	case redis.HasErrorPrefix(err, "syntax error"):
+		return fmt.Errorf("redisstore: the server must be Redis 7 or later: %w", err)
+	default:
+		return fmt.Errorf("redisstore: %w", err)
+	}
+}
