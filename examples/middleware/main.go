@@ -1,0 +1,134 @@
+// Middleware is a backend whose /login takes a token, with logs, metrics and a choice
+// of jti store. With no flags it starts an issuer of its own and prints a command to try.
+package main
+
+import (
+	"context"
+	"errors"
+	"expvar"
+	"flag"
+	"fmt"
+	"log"
+	"log/slog"
+	"net"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/redis/go-redis/v9"
+
+	"github.com/tabtrust/tabtrust/eas"
+	"github.com/tabtrust/tabtrust/eas/eastest"
+	"github.com/tabtrust/tabtrust/jti"
+	"github.com/tabtrust/tabtrust/jti/pgstore"
+	"github.com/tabtrust/tabtrust/jti/redisstore"
+	"github.com/tabtrust/tabtrust/jwt"
+	"github.com/tabtrust/tabtrust/jwt/jwthttp"
+	"github.com/tabtrust/tabtrust/scopes"
+)
+
+var (
+	listen    = flag.String("listen", "127.0.0.1:8080", "the `address` to serve at")
+	storeFlag = flag.String("store", "memory", "where used tokens are recorded: memory, or a redis:// or postgres:// `URL`")
+	issuer    = flag.String("issuer", "", "the `URL` of a real issuer to trust, instead of a test issuer")
+	site      = flag.String("site", eastest.LUID, "the site's `LUID`")
+)
+
+var (
+	outcomes = expvar.NewMap("outcomes")
+	seconds  = expvar.NewFloat("seconds")
+)
+
+func main() {
+	flag.Parse()
+	log.Fatal(run(context.Background()))
+}
+
+func run(ctx context.Context) error {
+	store, err := openStore(ctx, *storeFlag)
+	if err != nil {
+		return err
+	}
+	keys, trusted := eas.Config{Logger: slog.Default()}, eas.Server{Issuer: *issuer, Enabled: true}
+	token := "$TOKEN"
+	if *issuer == "" {
+		idp, err := eastest.Start(eastest.Config{LUID: *site})
+		if err != nil {
+			return err
+		}
+		defer idp.Close()
+		keys.HTTPClient, trusted, token = idp.Client(), idp.Entry(), idp.Token()
+	}
+	registry := eas.NewRegistry(keys)
+	if err := registry.Register(trusted); err != nil {
+		return err
+	}
+	if err := registry.Refresh(ctx); err != nil {
+		slog.Warn("starting without keys", "error", err) // it recovers by itself
+	}
+	verifier, err := jwt.NewVerifier(jwt.Config{Site: jwt.Site{LUID: *site}, Registry: registry, Replay: store, Observe: observe})
+	if err != nil {
+		return err
+	}
+
+	mux := http.NewServeMux()
+	mux.Handle("POST /login", jwthttp.Middleware(verifier, jwthttp.Config{Scopes: scopes.ForView()})(http.HandlerFunc(login)))
+	mux.HandleFunc("GET /metrics", metrics)
+	listener, err := net.Listen("tcp", *listen)
+	if err != nil {
+		return err
+	}
+	fmt.Printf("Run this twice, then open http://%[1]s/metrics\n\n  curl -i -X POST http://%[1]s/login -H \"Authorization: Bearer %[2]s\"\n\n", listener.Addr(), token)
+	return (&http.Server{Handler: mux, ReadHeaderTimeout: 10 * time.Second}).Serve(listener)
+}
+
+// login is where a real backend starts its own session: the token is spent.
+func login(w http.ResponseWriter, r *http.Request) {
+	user, _ := jwthttp.Claims(r.Context())
+	w.Header().Set("Content-Type", "text/plain; charset=utf-8")
+	_, _ = fmt.Fprintf(w, "signed in %q\n", user.Subject)
+}
+
+func observe(ctx context.Context, outcome jwt.Outcome) {
+	seconds.Add(outcome.Duration.Seconds())
+	switch {
+	case outcome.Err == nil:
+		outcomes.Add("accepted", 1)
+	case outcome.Code == 0:
+		outcomes.Add("abandoned", 1)
+	default:
+		outcomes.Add(fmt.Sprintf("%d %s", outcome.Code, outcome.Reason), 1)
+		slog.WarnContext(ctx, "sign-in refused", "error", outcome.Err)
+	}
+}
+
+// metrics is not expvar's own handler, which shows the command line and so the store's password.
+func metrics(w http.ResponseWriter, _ *http.Request) {
+	w.Header().Set("Content-Type", "application/json")
+	_, _ = fmt.Fprintf(w, `{"outcomes": %v, "seconds": %v}`+"\n", outcomes, seconds)
+}
+
+func openStore(ctx context.Context, address string) (jti.Store, error) {
+	switch scheme, _, _ := strings.Cut(address, "://"); scheme {
+	case "memory":
+		return jti.NewMemory(jti.MemoryConfig{}), nil
+	case "redis", "rediss":
+		options, err := redis.ParseURL(address)
+		if err != nil {
+			return nil, err
+		}
+		options.ContextTimeoutEnabled = true
+		client := redis.NewClient(options)
+		return redisstore.New(client, redisstore.Config{}), client.Ping(ctx).Err()
+	case "postgres", "postgresql":
+		pool, err := pgxpool.New(ctx, address)
+		if err != nil {
+			return nil, err
+		}
+		store := pgstore.New(pool, pgstore.Config{Logger: slog.Default()})
+		return store, store.Setup(ctx)
+	default:
+		return nil, errors.New("-store must be memory, or a redis:// or postgres:// URL")
+	}
+}

@@ -1,0 +1,98 @@
+package jwthttp
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/tabtrust/tabtrust/internal/text"
+)
+
+const maxFormBytes = 64 << 10
+
+// The errors of a [TokenSource]. They have no code, since there is no token to judge.
+var (
+	ErrNoToken    = errors.New("jwthttp: the request has no token")
+	ErrBadRequest = errors.New("jwthttp: bad request")
+)
+
+// A TokenSource takes the token from a request. It returns [ErrNoToken] if there is
+// none, and an error that wraps [ErrBadRequest] if there are several or the request
+// cannot be read.
+type TokenSource func(*http.Request) (string, error)
+
+// FromHeader is the [TokenSource] for "Authorization: Bearer", in any letter case.
+func FromHeader(r *http.Request) (string, error) {
+	header, err := only(r.Header.Values("Authorization"))
+	if err != nil {
+		return "", err
+	}
+	scheme, token, _ := strings.Cut(strings.TrimSpace(header), " ")
+	if !strings.EqualFold(scheme, "Bearer") || token == "" {
+		return "", ErrNoToken
+	}
+	return strings.TrimLeft(token, " "), nil
+}
+
+// FromQuery returns the [TokenSource] for a query parameter. URLs end up in logs and
+// browser history, so keep replay checks on.
+func FromQuery(name string) TokenSource {
+	return func(r *http.Request) (string, error) { return only(r.URL.Query()[name]) }
+}
+
+// FromCookie returns the [TokenSource] for a cookie.
+func FromCookie(name string) TokenSource {
+	return func(r *http.Request) (string, error) {
+		var values []string
+		for _, cookie := range r.CookiesNamed(name) {
+			values = append(values, cookie.Value)
+		}
+		return only(values)
+	}
+}
+
+// FromForm returns the [TokenSource] for a field of a posted form, URL-encoded or
+// multipart, of up to 64 KiB. It reads the body; the handler finds the form in
+// the request's PostForm.
+func FromForm(name string) TokenSource {
+	return func(r *http.Request) (string, error) {
+		if r.Body != nil {
+			r.Body = http.MaxBytesReader(nil, r.Body, maxFormBytes)
+		}
+		err := r.ParseForm()
+		if err == nil {
+			err = r.ParseMultipartForm(maxFormBytes)
+		}
+		if err != nil && !errors.Is(err, http.ErrNotMultipart) {
+			return "", fmt.Errorf("%w: cannot read the form, which may have %d bytes at most: %s", ErrBadRequest, maxFormBytes, text.Of(err))
+		}
+		return only(r.PostForm[name])
+	}
+}
+
+// only refuses to choose, since something in front may have gone by another value.
+func only(values []string) (string, error) {
+	switch {
+	case len(values) > 1:
+		return "", fmt.Errorf("%w: it gives the token %d times", ErrBadRequest, len(values))
+	case len(values) == 0 || values[0] == "":
+		return "", ErrNoToken
+	default:
+		return values[0], nil
+	}
+}
+
+// Origin returns the origin of the page that made a request: its Origin header or,
+// since a frame's GET has none, the origin of its Referer. It is "" if neither tells.
+func Origin(r *http.Request) string {
+	if origin := r.Header.Get("Origin"); origin != "" {
+		return origin
+	}
+	page, err := url.Parse(r.Referer())
+	if err != nil || page.Scheme == "" || page.Host == "" {
+		return ""
+	}
+	return page.Scheme + "://" + page.Host
+}
