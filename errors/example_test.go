@@ -32,3 +32,9 @@ func ExampleCode() {
 	// The token has no jti.
 	// Give each token a jti claim that is a unique string, such as a random UUID.
 }
+
+func ExampleParse() {
+	body := `{"error":{"code":"401001","summary":"Signin Error","detail":"Error signing in (10091)"}}`
+	fmt.Println(taberrors.Parse(body))
+	// Output: 10091 JTI_ALREADY_USED <nil>
+}

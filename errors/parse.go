@@ -57,25 +57,24 @@ func Parse(text string) (Code, error) {
 	for _, match := range bracketed.FindAllStringSubmatch(text, -1) {
 		found = append(found, toCode(match[1]))
 	}
-	return only(append(found, mentioned(text, !slices.ContainsFunc(found, Code.isKnown))...))
-}
-
-// mentioned returns the codes that text names and, if asked, those whose number is too
-// long to be there by chance.
-func mentioned(text string, byNumber bool) []Code {
-	byWord := make(map[string]Code)
-	for code, entry := range catalog {
-		if byWord[entry.name] = code; byNumber && code > 10000 {
-			byWord[strconv.Itoa(int(code))] = code
-		}
-	}
-	var found []Code
+	words := make(map[string]bool)
 	for _, w := range word.FindAllString(text, -1) {
-		if code, ok := byWord[strings.ToUpper(w)]; ok {
+		words[strings.ToUpper(w)] = true
+	}
+	for code, entry := range catalog {
+		if words[entry.name] {
 			found = append(found, code)
 		}
 	}
-	return found
+	// A bare number counts last, and only if it is too long to be there by chance.
+	if !slices.ContainsFunc(found, Code.isKnown) {
+		for _, code := range append(Codes(), signInError) {
+			if code > 10000 && words[strconv.Itoa(int(code))] {
+				found = append(found, code)
+			}
+		}
+	}
+	return only(found)
 }
 
 func only(found []Code) (Code, error) {
@@ -87,9 +86,9 @@ func only(found []Code) (Code, error) {
 	case len(known) == 1:
 		return known[0], nil
 	case len(known) > 1:
-		return 0, fmt.Errorf("the text has several codes, among them %v and %v: give one error at a time", known[0], known[1])
+		return 0, fmt.Errorf("the text has several codes, among them %d and %d: give one error at a time", int(known[0]), int(known[1]))
 	case len(other) > 0:
-		return 0, fmt.Errorf("%v is not one of the connected-app codes", other[len(other)-1])
+		return 0, fmt.Errorf("%d is not one of the connected-app codes", int(other[len(other)-1]))
 	case len(found) > 0:
 		return 0, errors.New("401001 says only that a sign-in failed, and no connected-app code comes with it: inspect the token itself")
 	default:

@@ -2,6 +2,7 @@ package jti
 
 import (
 	"container/heap"
+	"maps"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -62,9 +63,7 @@ func (s *shard) shrink() {
 		return
 	}
 	expiries := make(map[key]time.Duration, len(s.expiries))
-	for k, expiry := range s.expiries {
-		expiries[k] = expiry
-	}
+	maps.Copy(expiries, s.expiries)
 	s.expiries, s.queue, s.peak = expiries, append(queue(nil), s.queue...), len(s.queue)
 }
 

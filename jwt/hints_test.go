@@ -52,3 +52,8 @@ func TestHintsNameTheNearMiss(t *testing.T) {
 		})
 	}
 }
+
+func TestAnHourOfLifeIsNotTakenForATimeZone(t *testing.T) {
+	err := verify(t, newVerifier(t, config(t)), withClaims(object{"exp": in(3600)}))
+	assert.Equal(t, "Have the issuer give tokens that live for 10m at most.", testkit.Refused(t, err, 10096, "lifetime").Hint)
+}

@@ -50,9 +50,10 @@ func (t *trial) lifetimeHint() string {
 	if over := t.claims.ExpiresAt.Sub(t.now()) - t.cfg.MaxLifetime; over <= smallSkew {
 		return shorten + " " + skewHint(over)
 	}
-	// With iat and exp far apart, the token simply lives too long.
+	// With iat and exp far apart, or exp just short of whole hours, the token simply lives too long.
+	hours := t.zoneOffset(t.claims.ExpiresAt)
 	longLived := !t.claims.IssuedAt.IsZero() && t.claims.ExpiresAt.Sub(t.claims.IssuedAt) > t.cfg.MaxLifetime
-	if hours := t.zoneOffset(t.claims.ExpiresAt); hours != 0 && !longLived {
+	if hours != 0 && !longLived && t.claims.ExpiresAt.Sub(t.now()) > time.Duration(hours)*time.Hour {
 		return shorten + " " + zoneHint(hours)
 	}
 	return shorten

@@ -29,7 +29,7 @@ import (
 )
 
 var (
-	listen    = flag.String("listen", "127.0.0.1:8080", "the `address` to serve at")
+	listen    = flag.String("listen", "127.0.0.1:0", "the `address` to serve at; port 0 takes a free one")
 	storeFlag = flag.String("store", "memory", "where used tokens are recorded: memory, or a redis:// or postgres:// `URL`")
 	issuer    = flag.String("issuer", "", "the `URL` of a real issuer to trust, instead of a test issuer")
 	site      = flag.String("site", eastest.LUID, "the site's `LUID`")

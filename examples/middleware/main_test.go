@@ -21,7 +21,7 @@ func TestThePrintedCommandSignsInOnce(t *testing.T) {
 		"postgres": func(t *testing.T) string { return testkit.Postgres(t).URL },
 	} {
 		t.Run(name, func(t *testing.T) {
-			printed := testkit.Start(t, exec.Command(program, "-listen", "127.0.0.1:0", "-store", store(t)), `curl -i -X POST (.*)"`)
+			printed := testkit.Start(t, exec.Command(program, "-store", store(t)), `curl -i -X POST (.*)"`)
 			address, header, _ := strings.Cut(printed, `/login -H "`)
 
 			assert.Equal(t, `signed in "viewer@example.com"`+"\n", testkit.Send(t, http.MethodPost, address+"/login", "", header).Body)

@@ -35,7 +35,7 @@ var hostPattern = regexp.MustCompile(`^[A-Za-z0-9_-]+(\.[A-Za-z0-9_-]+)*$`)
 // Parse reads entries, each of which may hold several separated by white space.
 func Parse(entries []string) (List, error) {
 	var list List
-	for _, field := range strings.Fields(strings.Join(entries, " ")) {
+	for field := range strings.FieldsSeq(strings.Join(entries, " ")) {
 		parsed, err := parseEntry(field)
 		if err != nil {
 			return nil, fmt.Errorf("entry %s: %w", text.Quote(field), err)

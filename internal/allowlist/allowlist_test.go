@@ -22,7 +22,7 @@ func TestAllows(t *testing.T) {
 		"example.com:*":         {"https://example.com https://example.com:1", "https://example.com:0 https://example.com:65536"},
 		"https://example.com/":  {"https://example.com", "http://example.com"},
 		"https:":                {"https://anything.test:8443", "http://anything.test https://"},
-		" a.test\tb.test:81\n ": {"https://a.test https://b.test:81", "https://b.test"},
+		"a.test \tb.test:81\n": {"https://a.test https://b.test:81", "https://b.test"},
 		"kiosk.test":            {"https://KIOSK.test", "https://\u212Aiosk.test"},
 		"":                      {"", "https://example.com"},
 	} {

@@ -1,8 +1,12 @@
 package testkit
 
 import (
+	"encoding/pem"
 	"io"
 	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -29,4 +33,13 @@ func Send(t testing.TB, method, url, body string, headers ...string) Reply {
 	require.NoError(t, err)
 	defer response.Body.Close()
 	return Reply{response.StatusCode, response.Header, string(Must(io.ReadAll(response.Body)))}
+}
+
+// CAFile writes the certificate that every httptest server has, and returns the file's path.
+func CAFile(t testing.TB) string {
+	server := httptest.NewTLSServer(nil)
+	defer server.Close()
+	path := filepath.Join(t.TempDir(), "ca.pem")
+	require.NoError(t, os.WriteFile(path, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: server.Certificate().Raw}), 0o600))
+	return path
 }

@@ -21,7 +21,7 @@ const (
 	KID      = "key-1"
 )
 
-// Absent, as a value in a change, removes the member.
+// Absent is the value by which a change removes a member.
 var Absent = new(struct{ _ byte })
 
 // With returns a copy of an object with changes applied.

@@ -1,0 +1,73 @@
+package errors_test
+
+import (
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/testkit"
+)
+
+func restXML(code, detail string) string {
+	return `<?xml version='1.0' encoding='UTF-8'?><tsResponse xmlns="http://tableau.com/api"><error code="` + code +
+		`"><summary>Signin Error</summary><detail>` + detail + `</detail></error></tsResponse>`
+}
+
+func restJSON(code, detail string) string {
+	return `{"error":{"summary":"Signin Error","detail":"` + detail + `","code":"` + code + `"}}`
+}
+
+func TestParseFindsEachCodeInEachForm(t *testing.T) {
+	for _, code := range taberrors.Codes() {
+		number := strconv.Itoa(int(code))
+		signIn := `{"result":{"errors":[{"code":` + number + `}]}}`
+		message := string(testkit.JSON(testkit.Object{"statusCode": 401, "errorMessage": signIn}))
+		for _, text := range []string{
+			number, "\uFEFF " + number + "\r\n", code.Name(), strings.ToLower(code.Name()), code.Error(), "Error Code: " + number,
+			restXML("401001", "Error signing in to Tableau Server ("+number+")"),
+			restXML("401001", "Erreur d&apos;acc&#232;s &#40;"+number+"&#41;.\n"),
+			restJSON("401001", "Tableau Server へのサインイン エラー（"+number+"）"),
+			restJSON("401001", `\u767b\u5f55\ud83d\ude00\uff08`+number+`\uff09`),
+			"401001: Signin Error\n\t\tError signing in to Tableau Server (" + number + ")\n",
+			signIn, message, string(testkit.JSON(testkit.Object{"_errorCode": "auth-failed", "_message": message})),
+		} {
+			found, err := taberrors.Parse(text)
+			require.NoError(t, err, text)
+			assert.Equal(t, code, found, text)
+		}
+	}
+}
+
+func TestParseIsNotMisled(t *testing.T) {
+	for text, expected := range map[string]taberrors.Code{
+		restXML("401002", "No access to Sales (5)"):                    401002,
+		restXML("401001", "Site Sales (5) on port 10084 refused (16)"): 16,
+		"sign-in failed with 10084 after 5 tries, 16 ms":               10084,
+		`16 LOGIN_FAILED (expired): exp is 5 s ago, kid "10084"`:       16,
+	} {
+		found, err := taberrors.Parse(text)
+		require.NoError(t, err, text)
+		assert.Equal(t, expected, found, text)
+	}
+}
+
+func TestParseSaysWhyThereIsNoCode(t *testing.T) {
+	for text, says := range map[string]string{
+		"": "no connected-app code", "it failed 5 times in 16 days": "no connected-app code", `{"statusCode":401}`: "no connected-app code",
+		"10093": "10093 is not one of", "401001": "says only that a sign-in failed",
+		restXML("401001", "Error signing in"):       "says only that a sign-in failed",
+		restJSON("401001", "Error (10093)"):         "10093 is not one of",
+		restXML("404004", "No workbook Sales (16)"): "404004 is not one of",
+		"Error (16)\nError (10084)":                 "several codes",
+		strings.Repeat("(", 1<<20+1):                "more than 1048576 bytes",
+	} {
+		code, err := taberrors.Parse(text)
+		require.ErrorContains(t, err, says, text)
+		assert.Zero(t, code)
+		assert.Zero(t, taberrors.CodeOf(err))
+	}
+}

@@ -1,0 +1,89 @@
+package jwt_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log"
+
+	"github.com/tabtrust/tabtrust/eas/eastest"
+	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/jwt"
+	"github.com/tabtrust/tabtrust/scopes"
+)
+
+func Example() {
+	idp, err := eastest.Start(eastest.Config{}) // stands in for your issuer
+	if err != nil {
+		log.Fatal(err)
+	}
+	verifier, err := jwt.NewVerifier(jwt.Config{Site: jwt.Site{LUID: eastest.LUID}, Registry: idp.Registry()})
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer idp.Close()
+
+	token := idp.Token()
+	if user, err := verifier.Verify(context.Background(), token); err == nil {
+		fmt.Println("signed in:", user.Subject)
+	}
+	_, err = verifier.Verify(context.Background(), token)
+	fmt.Println("replay refused:", errors.Is(err, taberrors.JTIAlreadyUsed))
+	// Output:
+	// signed in: viewer@example.com
+	// replay refused: true
+}
+
+func ExampleVerifier_VerifyRequest() {
+	idp, verifier := setUp(jwt.Site{LUID: eastest.LUID, RestrictEmbedding: true, AllowList: []string{"*.example.com"}})
+	defer idp.Close()
+
+	for _, origin := range []string{"https://app.example.com", "https://example.org"} {
+		request := jwt.Request{Token: idp.Token(), Scopes: scopes.ForView(), Embed: &jwt.Embed{Origin: origin}}
+		_, err := verifier.VerifyRequest(context.Background(), request)
+		fmt.Println(origin, taberrors.CodeOf(err))
+	}
+	// Output:
+	// https://app.example.com 0
+	// https://example.org 10092 NOT_IN_DOMAIN_ALLOW_LIST
+}
+
+func ExampleVerifier_Inspect() {
+	idp, verifier := setUp(jwt.Site{LUID: eastest.LUID, Users: jwt.Names("ada@example.com")})
+	defer idp.Close()
+
+	token := idp.Token(eastest.Claim("jti", nil), eastest.Claim("scp", "tableau:views:embed"))
+	for _, fault := range verifier.Inspect(context.Background(), jwt.Request{Token: token}).Faults {
+		fmt.Printf("%d %s\n", fault.Code, fault.Detail)
+	}
+	// Output:
+	// 10094 jti is absent, expected an id that is new in each token
+	// 10097 scp is the string "tableau:views:embed", expected a list of strings
+	// 5 sub is "viewer@example.com", expected a user of the site
+}
+
+func ExampleLint() {
+	const token = "eyJhbGciOiJFUzI1NiIsImtpZCI6IjEifQ.eyJzdWIiOiJhZGEifQ.AA" // the claims are {"sub":"ada"}
+	for _, fault := range jwt.Lint(token).Faults {
+		fmt.Println(fault.Reason)
+	}
+	// Output:
+	// issuer_missing
+	// audience
+	// expiry_missing
+	// jti_missing
+	// scopes_missing
+}
+
+// setUp starts a test issuer, and returns a verifier that trusts it.
+func setUp(site jwt.Site) (*eastest.Server, *jwt.Verifier) {
+	idp, err := eastest.Start(eastest.Config{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	verifier, err := jwt.NewVerifier(jwt.Config{Site: site, Registry: idp.Registry()})
+	if err != nil {
+		log.Fatal(err)
+	}
+	return idp, verifier
+}

@@ -1,0 +1,191 @@
+package jwt_test
+
+import (
+	cryptorand "crypto/rand"
+	"crypto/rsa"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"pgregory.net/rapid"
+
+	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/refusal"
+	"github.com/tabtrust/tabtrust/internal/testkit"
+	"github.com/tabtrust/tabtrust/jwt"
+	"github.com/tabtrust/tabtrust/scopes"
+)
+
+func TestInspectAgreesWithVerify(t *testing.T) {
+	headers := map[string][]any{"alg": {absent, "none", "HS256", "PS256", 1}, "kid": {absent, "other", "weak"}, "crit": {1}, "iss": {testkit.Issuer, ""}}
+	payloads := map[string][]any{
+		"iss": {absent, "", "http://a.example", "https://a.example"}, "aud": {absent, "tableau", 1}, "sub": {absent, "nobody", 1},
+		"exp": {absent, "soon", in(-1), in(601), in(7500)}, "nbf": {in(-1), in(1), in(7200), "now"}, "iat": {in(9), "now"}, "jti": {absent, 1},
+		"scp": {absent, "a", []string{"a"}, []string{"tableau:*:*"}}, oda: {"true", true, "no"}, groups: {"Sales", "Nobody", 1}, "pad": {strings.Repeat("x", 8000)},
+	}
+	base := config(t, testkit.JWK(testkit.KID, testkit.RSAKey()), testkit.JWK("weak", testkit.WeakRSAKey()))
+	order := func(a, b *taberrors.Error) int {
+		index := func(e *taberrors.Error) int {
+			return slices.IndexFunc(refusal.OfTokens, func(row refusal.Row) bool { return row.Reason == e.Reason })
+		}
+		return index(a) - index(b)
+	}
+	seen := map[taberrors.Reason]bool{}
+	testkit.Property(t, func(t *rapid.T) {
+		for range 10 {
+			odds := rapid.SampledFrom([]int{3, 10, 30}).Draw(t, "odds")
+			dice := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "dice"), 0)) // even, where rapid favours small values
+			sometimes := func() bool { return dice.IntN(odds) == 0 }
+			some := func(choices map[string][]any) object {
+				changes := object{}
+				for _, name := range slices.Sorted(maps.Keys(choices)) {
+					if sometimes() {
+						changes[name] = choices[name][dice.IntN(len(choices[name]))]
+					}
+				}
+				return changes
+			}
+			request := jwt.Request{Token: testkit.Token{Now: now, Header: some(headers), Claims: some(payloads)}.Sign()}
+			if sometimes() {
+				request.Token = []string{request.Token + "=", request.Token + ".a.b", unsign(request.Token)}[dice.IntN(3)]
+			}
+			if sometimes() {
+				request.Embed = &jwt.Embed{IframeAuth: dice.IntN(2) == 0}
+			}
+			if sometimes() {
+				request.Scopes = scopes.ForMetadataAPI()
+			}
+			cfg := base
+			cfg.Site.OnDemandAccess, cfg.Site.UsageBasedLicense, cfg.Site.RestrictEmbedding = !sometimes(), !sometimes(), dice.IntN(2) == 0
+			cfg.Site.Users, cfg.Site.Groups = jwt.Names(testkit.Subject), jwt.Names("Sales")
+			if sometimes() {
+				cfg.Site.Users = brokenDirectory
+			}
+			verifier := testkit.Must(jwt.NewVerifier(cfg))
+
+			report := verifier.Inspect(t.Context(), request)
+			_, err := verifier.VerifyRequest(t.Context(), request)
+			seen[taberrors.ReasonOf(err)] = true
+			require.Equal(t, err == nil, len(report.Faults) == 0, "%v\n%s", err, report)
+			if err != nil {
+				require.Equal(t, err, report.Faults[0])
+				require.True(t, slices.IsSortedFunc(report.Faults, order), report)
+			}
+		}
+	})
+	assert.True(t, seen[""], "no token was accepted")
+	assert.Greater(t, len(seen), 25, "the tokens have too few kinds of fault")
+}
+
+// The tokens have the shape of each provider's default access token, from its documentation.
+func TestDefaultTokensOfProviders(t *testing.T) {
+	const uuid = "f3c1a7e2-4b5d-4e6f-8a9b-0c1d2e3f4a5b"
+	type hints = map[taberrors.Reason]string
+	for name, c := range map[string]struct {
+		header, claims object
+		faults         hints
+	}{
+		"Okta": {nil, object{"aud": "api://default", "cid": "0oa1", "uid": "00u1", "scp": []string{"openid"}},
+			hints{"audience": "Okta's default audience", "lifetime": "live for 10m at most"}},
+		"Keycloak": {nil, object{"aud": "account", "sub": uuid, "exp": in(300), "scp": absent, "scope": "profile email"},
+			hints{"audience": "audience mapper", "scopes_missing": `"scope" instead`}},
+		"Auth0": {nil, object{"aud": []string{"https://api.example.com"}, "sub": "auth0|1", "exp": in(86400), "jti": absent, "scp": absent, "scope": "openid"},
+			hints{"audience": "Set aud to", "lifetime": "live for 10m at most", "jti_missing": "unique string", "scopes_missing": "Auth0"}},
+		"Entra ID": {nil, object{"aud": uuid, "sub": "HKZpfaHyWadeOouY", "exp": in(4800), "nbf": in(0), "jti": absent, "uti": "fqiB", "scp": "User.Read"},
+			hints{"audience": "Set aud to", "lifetime": "live for 10m at most", "jti_missing": "uti", "scopes_malformed": "Entra ID"}},
+		"Cognito": {nil, object{"aud": absent, "client_id": "1example", "sub": uuid, "token_use": "access", "scp": absent, "scope": "openid"},
+			hints{"audience": "Cognito", "lifetime": "live for 10m at most", "scopes_missing": "Cognito"}},
+		"ADFS": {object{"kid": absent, "x5t": "abc"},
+			object{"iss": "http://adfs.example.com/adfs/services/trust", "aud": "urn:app", "sub": absent, "upn": "a@example.com", "jti": absent, "scp": "openid"},
+			hints{
+				"kid_missing": "ADFS", "issuer_invalid": "ADFS", "audience": "Set aud to", "subject_missing": "upn",
+				"lifetime": "live for 10m at most", "jti_missing": "unique string", "scopes_malformed": "ADFS",
+			}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			token := testkit.Token{Header: c.header, Claims: object{"iat": in(0), "exp": in(3600)}}
+			maps.Copy(token.Claims, c.claims)
+			report := newVerifier(t, config(t)).Inspect(t.Context(), jwt.Request{Token: token.Sign()})
+			require.Len(t, report.Faults, len(c.faults), report)
+			for _, fault := range report.Faults {
+				require.Contains(t, c.faults, fault.Reason)
+				assert.Contains(t, fault.Hint, c.faults[fault.Reason])
+				assert.NotContains(t, fault.Hint, "whole hours")
+			}
+			_, opaqueSubject := c.claims["sub"].(string)
+			assert.Equal(t, opaqueSubject, strings.Contains(report.String(), "subject_not_email"))
+		})
+	}
+}
+
+func TestWarnings(t *testing.T) {
+	large := testkit.Must(rsa.GenerateKey(cryptorand.Reader, 2056))
+	cfg := config(t, testkit.JWK(testkit.KID, testkit.RSAKey()), testkit.JWK("large", large))
+	cfg.Site.Groups = jwt.Names("Sales")
+	verifier := newVerifier(t, cfg)
+	scp := func(held ...string) string { return withClaims(object{"scp": held}) }
+	for token, expected := range map[string]string{
+		goodToken(): "",
+		scp("openid", "tableau:*:*", "tableau:users:*"):                            "",
+		withClaims(object{"iat": in(-301)}):                                        "long_lived",
+		withClaims(object{"iat": in(5)}):                                           "issued_in_future",
+		testkit.Token{Now: now, Key: large, Header: object{"kid": "large"}}.Sign(): "rsa_key_size",
+		withHeader(object{"nonce": "n"}):                                           "graph_token",
+		withClaims(object{"sub": "viewer"}):                                        "subject_not_email",
+		withClaims(object{oda: false}):                                             "on_demand_boolean",
+		withClaims(object{groups: []string{"Sales", "sales"}}):                     "unknown_group",
+		scp("tableau:metrics:embed"):                                               "retired_scope",
+		scp("tableau:view:embed"):                                                  "unknown_scope",
+		scp("tableau:views:embed tableau:content:read"):                            "joined_scopes",
+		scp("tableau:insights:embed"):                                              "views_embed_missing",
+		withClaims(object{groups: "Sales", "scp": scopes.ForMetadataAPI()}):        "no_embedding_scope",
+	} {
+		report := verifier.Inspect(t.Context(), jwt.Request{Token: token})
+		var names []string
+		for _, warning := range report.Warnings {
+			names = append(names, warning.Name)
+		}
+		assert.Equal(t, expected, strings.Join(names, " "))
+		assert.NoError(t, verify(t, verifier, token), expected)
+	}
+	assert.Contains(t, jwt.Lint(scp("tableau:view:embed")).String(), `nearest known scope is "tableau:views:embed"`)
+}
+
+func TestInspectGoesOnPastTheIssuerAndTheSignature(t *testing.T) {
+	verifier := newVerifier(t, config(t))
+	for first, token := range map[taberrors.Reason]testkit.Token{
+		"issuer_unknown": {Now: now, Claims: object{"jti": absent, "iss": "https://other.example.com"}},
+		"bad_signature":  {Now: now, Claims: object{"jti": absent}, Key: testkit.OtherRSAKey()},
+	} {
+		report := verifier.Inspect(t.Context(), jwt.Request{Token: token.Sign()})
+		require.Len(t, report.Faults, 2)
+		assert.Equal(t, first, report.Faults[0].Reason)
+		testkit.Refused(t, report.Faults[1], 10094, "jti_missing")
+		assert.NotContains(t, report.Passed, "signature")
+		assert.Equal(t, testkit.Subject, report.UnverifiedClaims["sub"])
+	}
+}
+
+func TestLintNeedsNothing(t *testing.T) {
+	report := jwt.Lint(testkit.Token{Key: testkit.OtherRSAKey()}.Sign())
+	assert.Empty(t, report.Faults)
+	assert.Contains(t, report.Skipped, jwt.Skip{Check: "signature", Why: "no keys were given, so the signature was NOT checked"})
+
+	testkit.Refused(t, jwt.Lint(testkit.Token{Claims: object{"aud": "tableau:acme"}}.Sign()).Faults[0], 10084, "audience")
+	assert.Equal(t, "server_audience", jwt.Lint(testkit.Token{Claims: object{"aud": "tableau"}}.Sign()).Warnings[0].Name)
+	huge := jwt.Lint(strings.Repeat("x", 1<<20))
+	require.Len(t, huge.Faults, 1)
+	testkit.Refused(t, huge.Faults[0], 10103, "too_large")
+}
+
+func TestReportAsJSON(t *testing.T) {
+	assert.JSONEq(t, `{"faults":[],"warnings":[],"skipped":[],"passed":[],"unverified_header":null,"unverified_claims":null}`, string(testkit.JSON(jwt.Report{})))
+	written := string(testkit.JSON(jwt.Lint(testkit.Token{Claims: object{"jti": absent, "sub": "a"}}.Sign())))
+	for _, part := range []string{`"faults":[{"code":10094,`, `"warnings":[{"name":"subject_not_email","detail":`, `"skipped":[{"check":"issuer","why":`, `"sub":"a"`} {
+		assert.Contains(t, written, part)
+	}
+}
