@@ -1,0 +1,171 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"net/url"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/tabtrust/tabtrust/internal/strictjson"
+	"github.com/tabtrust/tabtrust/internal/text"
+)
+
+// jsonStart is how base64 begins for {" and a letter, and so how a JWT does.
+const jsonStart = "eyJ"
+
+// A wrapping is something that people have around a token. remove returns the input
+// unchanged if it has no such wrapping.
+type wrapping struct {
+	name   string
+	remove func(string) (string, error)
+}
+
+var wrappings = []wrapping{
+	{"its quotes", unquote},
+	{"the JSON around it", fromJSON},
+	{"its Bearer prefix", fromBearer},
+	{"the URL or name before it", fromParameters},
+	{"the white space in it", joinLines},
+}
+
+// extractToken finds the one token in what someone pasted or saved, and names what it
+// took away. Whatever else is wrong with the token is for the rules to find.
+func extractToken(input string) (token string, removed []string, err error) {
+	const deepest = 10
+	token = trim(input)
+	for range deepest {
+		before := token
+		for _, w := range wrappings {
+			if token, err = w.remove(before); err != nil {
+				return "", nil, err
+			}
+			if token = trim(token); token != before {
+				removed = append(removed, w.name)
+				break
+			}
+		}
+		if token == before {
+			break
+		}
+	}
+	if token == "" {
+		return "", nil, errors.New("there is no token in the input")
+	}
+	return token, slices.Compact(removed), nil
+}
+
+// isBlank also covers the zero-width characters that copying from a web page adds.
+func isBlank(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) }
+
+func trim(s string) string { return strings.TrimFunc(s, isBlank) }
+
+var quoted = regexp.MustCompile("(?s)^[\"'`“”‘’]+([^\"'`“”‘’]*)[\"'`“”‘’]+[,;]?$")
+
+func unquote(s string) (string, error) { return quoted.ReplaceAllString(s, "$1"), nil }
+
+func fromJSON(s string) (string, error) {
+	if !strings.HasPrefix(s, "{") {
+		return s, nil
+	}
+	response, err := strictjson.ParseDocument([]byte(s))
+	if err != nil {
+		return "", fmt.Errorf("the input starts like a token response, but %w", err)
+	}
+	var found []string
+	for _, name := range tokenNames {
+		if value, ok := response.Get(name).Text(); ok {
+			found = append(found, value)
+		}
+	}
+	switch failure, failed := response.Get("error").Text(); {
+	case len(found) > 0:
+		return theOnly(found, "the JSON")
+	case failed:
+		return "", errors.New("the input is the issuer's refusal to give a token: " + text.Quote(failure))
+	case response.Get("id_token") != "":
+		return "", errors.New("the token response has an id_token but no access_token: to check the id_token, give it alone")
+	default:
+		return "", errors.New("the input is JSON with no access_token: give the encoded token, or the issuer's token response")
+	}
+}
+
+var bearerPrefix = regexp.MustCompile(`(?i)^(authorization\s*:\s*)?bearer(\s+|$)`)
+
+func fromBearer(s string) (string, error) { return bearerPrefix.ReplaceAllString(s, ""), nil }
+
+var (
+	tokenNames = []string{"access_token", "token", "jwt"}
+	parameter  = regexp.MustCompile(`(?i)(?:^(?:export )?|[?#&;])(?:` + strings.Join(tokenNames, "|") + `)=([^&#]*)`)
+)
+
+// fromParameters reads a URL, a form, or a line that sets a variable.
+func fromParameters(s string) (string, error) {
+	var found []string
+	for _, match := range parameter.FindAllStringSubmatch(s, -1) {
+		value, err := url.PathUnescape(match[1])
+		if err != nil {
+			return "", errors.New("the token in the URL has a bad % escape")
+		}
+		found = append(found, value)
+	}
+	switch {
+	case len(found) > 0:
+		return theOnly(found, "the URL")
+	case strings.HasPrefix(s, "https://") || strings.HasPrefix(s, "http://"):
+		return "", errors.New("the URL has no token= or access_token=")
+	default:
+		return s, nil
+	}
+}
+
+func theOnly(found []string, where string) (string, error) {
+	if found = slices.Compact(found); len(found) > 1 {
+		return "", fmt.Errorf("%s has %d tokens: give one", where, len(found))
+	}
+	return found[0], nil
+}
+
+var (
+	tokenStart = regexp.MustCompile(jsonStart + `[\w-]*\.` + jsonStart)
+	tokenPiece = regexp.MustCompile(`^[\w.=+/-]+$`)
+)
+
+// joinLines puts together a token that was wrapped, and tells that from words around one.
+func joinLines(s string) (string, error) {
+	pieces := strings.FieldsFunc(strings.NewReplacer("\\\n", "\n", "\\\r\n", "\n").Replace(s), isBlank)
+	joined := strings.Join(pieces, "")
+	switch count := len(tokenStart.FindAllString(joined, -1)); {
+	case count > 1:
+		return "", fmt.Errorf("the input has %d tokens: give one", count)
+	case len(pieces) < 2:
+		return s, nil
+	case !strings.Contains(joined, jsonStart):
+		return "", errors.New("the input is text with no JWT in it, which would start with " + jsonStart)
+	case !strings.HasPrefix(joined, jsonStart) || !tokenPiece.MatchString(joined) || goesOnPastItsSignature(joined, pieces):
+		return "", errors.New("the input has other text around or in the token: give the token alone")
+	default:
+		return joined, nil
+	}
+}
+
+func goesOnPastItsSignature(joined string, pieces []string) bool {
+	if hasWholeSignature(joined) {
+		return false
+	}
+	// Counted from the end, and a few at most, since each try reads the whole token.
+	for _, piece := range slices.Backward(pieces[max(len(pieces)-20, 0):]) {
+		if joined = joined[:len(joined)-len(piece)]; hasWholeSignature(joined) {
+			return true
+		}
+	}
+	return false
+}
+
+func hasWholeSignature(token string) bool {
+	segments := strings.Split(token, ".")
+	// ES256 and EdDSA, ES384, ES512, and RSA of 2048, 3072 and 4096 bits, in base64.
+	return len(segments) == 3 && slices.Contains([]int{86, 128, 176, 342, 512, 683}, len(segments[2]))
+}
