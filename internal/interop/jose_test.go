@@ -1,7 +1,9 @@
 package interop
 
 import (
+	"crypto"
 	"encoding/json"
+	"net/http/httptest"
 	"strings"
 	"testing"
 	"time"
@@ -12,6 +14,7 @@ import (
 
 	"github.com/tabtrust/tabtrust/claims"
 	"github.com/tabtrust/tabtrust/eas"
+	"github.com/tabtrust/tabtrust/eas/issuer"
 	"github.com/tabtrust/tabtrust/internal/testkit"
 	"github.com/tabtrust/tabtrust/scopes"
 )
@@ -55,6 +58,29 @@ func TestJoseVerifiesOurClaims(t *testing.T) {
 			}))
 			assert.Equal(t, []any{testkit.Scope}, verified.Payload["scp"])
 			assert.Equal(t, "true", verified.Payload[claims.OnDemandClaim])
+		})
+	}
+}
+
+func TestJoseDiscoversOurIssuer(t *testing.T) {
+	for _, alg := range testkit.Algorithms {
+		t.Run(alg, func(t *testing.T) {
+			server := httptest.NewUnstartedServer(nil)
+			url := "https://" + server.Listener.Addr().String() + "/tableau"
+			idp := testkit.Must(issuer.New(issuer.Config{
+				Issuer: url, LUID: testkit.LUID, Key: testkit.KeyFor(alg), Algorithm: alg, OtherKeys: []crypto.PublicKey{testkit.OtherRSAKey().Public()},
+			}))
+			server.Config.Handler = idp
+			server.StartTLS()
+			defer server.Close()
+			t.Setenv("NODE_EXTRA_CA_CERTS", testkit.CAFile(t))
+
+			token := testkit.Must(idp.Mint(claims.Claims{Subject: testkit.Subject, Scopes: scopes.ForView()}))
+			verified := result[verifiedByJose](t, node(t, "jose.mjs", object{
+				"command": "verify", "alg": alg, "token": token, "issuer": url, "audience": testkit.Audience,
+			}))
+			assert.Equal(t, testkit.Subject, verified.Payload["sub"])
+			assert.Equal(t, verified.Thumbprint, verified.KID)
 		})
 	}
 }

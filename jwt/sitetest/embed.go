@@ -1,0 +1,129 @@
+package sitetest
+
+import (
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/tabtrust/tabtrust/claims"
+	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/refusal"
+	"github.com/tabtrust/tabtrust/internal/text"
+	"github.com/tabtrust/tabtrust/jwt"
+	"github.com/tabtrust/tabtrust/jwt/jwthttp"
+	"github.com/tabtrust/tabtrust/scopes"
+)
+
+const (
+	embedPath  = "/vizportal/api/web/v1/auth/embed/"
+	cookieName = "workgroup_session_id"
+)
+
+// allowOrigin lets every page read the answer, so that one off the list can read its 10092.
+func allowOrigin(w http.ResponseWriter, r *http.Request) {
+	w.Header().Set("Vary", "Origin")
+	if origin := r.Header.Get("Origin"); origin != "" {
+		w.Header().Set("Access-Control-Allow-Origin", origin)
+		w.Header().Set("Access-Control-Allow-Credentials", "true")
+		w.Header().Set("Access-Control-Expose-Headers", RefusalHeader)
+	}
+}
+
+func preflight(w http.ResponseWriter, r *http.Request) {
+	allowOrigin(w, r)
+	w.Header().Set("Access-Control-Allow-Methods", http.MethodPost)
+	w.Header().Set("Access-Control-Allow-Headers", r.Header.Get("Access-Control-Request-Headers"))
+	w.WriteHeader(http.StatusNoContent)
+}
+
+// embedSignIn asks for no scope: the frame does, once it is known what is embedded.
+func (s *site) embedSignIn(w http.ResponseWriter, r *http.Request) {
+	allowOrigin(w, r)
+	refuse := func(status int, err error) {
+		failure := map[string]int{"code": explain(w, err)}
+		writeJSON(w, status, map[string]any{"result": map[string]any{"errors": []any{failure}}})
+	}
+	body, err := readBody(w, r)
+	var token, name string
+	if err == nil {
+		token, name, err = readJSON(body, []string{"jwt"}, []string{"siteName"})
+	}
+	if err != nil {
+		refuse(http.StatusBadRequest, loginFailed("cannot read the request: "+text.Of(err), ""))
+		return
+	}
+	login, _, err := s.logIn(r.Context(), &s.embedLogins, name, jwt.Request{Token: token, Embed: &jwt.Embed{Origin: jwthttp.Origin(r)}})
+	if err != nil {
+		refuse(http.StatusUnauthorized, err)
+		return
+	}
+	cookie := &http.Cookie{Name: cookieName, Value: login, Path: "/", HttpOnly: true, SameSite: http.SameSiteLaxMode}
+	// Only where it is needed, since not every client keeps a Secure cookie from plain HTTP.
+	if r.TLS != nil || r.Header.Get("Sec-Fetch-Site") == "cross-site" {
+		cookie.SameSite, cookie.Secure, cookie.Partitioned = http.SameSiteNoneMode, true, true
+	}
+	http.SetCookie(w, cookie)
+	writeJSON(w, http.StatusOK, map[string]any{"result": map[string]any{}})
+}
+
+func (s *site) frameByToken(w http.ResponseWriter, r *http.Request) {
+	user, err := s.userOfToken(r)
+	s.writeFrame(w, user, err)
+}
+
+func (s *site) userOfToken(r *http.Request) (*claims.Claims, error) {
+	token, err := jwthttp.FromQuery("token")(r)
+	if err != nil {
+		return nil, loginFailed("the frame's URL does not have exactly one token", "Load it with ?token=…&target=…")
+	}
+	target, err := url.Parse(r.URL.Query().Get("target"))
+	if err != nil {
+		return nil, loginFailed("the target is not a URL", "Give the path of a view, escaped as a query parameter.")
+	}
+	needed, err := s.scopesFor(target.Path)
+	if err != nil {
+		return nil, err
+	}
+	return s.Verifier.VerifyRequest(r.Context(), jwt.Request{Token: token, Scopes: needed, Embed: &jwt.Embed{Origin: jwthttp.Origin(r), IframeAuth: true}})
+}
+
+func (s *site) frameByCookie(w http.ResponseWriter, r *http.Request) {
+	user, err := s.userOfCookie(r)
+	s.writeFrame(w, user, err)
+}
+
+func (s *site) userOfCookie(r *http.Request) (*claims.Claims, error) {
+	needed, err := s.scopesFor(r.URL.Path)
+	if err != nil {
+		return nil, err
+	}
+	login, _ := jwthttp.FromCookie(cookieName)(r)
+	user, ok := s.embedLogins.Find(login, s.Now())
+	if !ok {
+		return nil, loginFailed("the frame's request has no live login", "Sign in first, with credentials, in a browser that allows third-party cookies.")
+	}
+	if missing := scopes.Missing(user.Scopes, needed...); len(missing) > 0 {
+		return nil, refusal.New(taberrors.ReasonScopeNotGranted, "the frame needs "+text.List(missing)+", and scp has "+text.List(user.Scopes), "")
+	}
+	return user, nil
+}
+
+// scopesFor returns what the content at a path needs, and fails if it names another site.
+func (s *site) scopesFor(path string) ([]scopes.Scope, error) {
+	segments := append(strings.SplitN(strings.TrimPrefix(path, "/"), "/", 4), "", "")
+	name, kind := s.ContentURL, segments[0]
+	switch {
+	case kind == "t":
+		name, kind = segments[1], segments[2]
+	case kind == "pulse" && segments[1] == "site":
+		name = segments[2]
+	}
+	needed := scopes.ForView()
+	switch kind {
+	case "authoring", "authoringNewWorkbook":
+		needed = scopes.ForAuthoring()
+	case "pulse":
+		needed = scopes.ForPulse()
+	}
+	return needed, s.checkName(name)
+}

@@ -1,0 +1,94 @@
+package sitetest
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"fmt"
+	"net/http"
+
+	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/text"
+	"github.com/tabtrust/tabtrust/internal/token"
+	"github.com/tabtrust/tabtrust/jwt"
+	"github.com/tabtrust/tabtrust/jwt/jwthttp"
+	"github.com/tabtrust/tabtrust/scopes"
+)
+
+const (
+	authHeader = "X-Tableau-Auth"
+	noLogin    = "The request's " + authHeader + " is absent, signed out or expired."
+)
+
+// Guard lets a request through to a fake endpoint only if its X-Tableau-Auth is a live
+// login whose token granted the scope. Any other gets 401 with code 401002. The endpoint
+// finds the claims with [jwthttp.Claims], and must not change them.
+//
+// It works only within [Config.Endpoints].
+func Guard(scope scopes.Scope, endpoint http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		s, ok := r.Context().Value(siteKey{}).(*site)
+		if !ok {
+			http.Error(w, "sitetest: Guard knows no logins here: put its handler in Config.Endpoints", http.StatusInternalServerError)
+			return
+		}
+		switch user, ok := s.restLogins.Find(r.Header.Get(authHeader), s.Now()); {
+		case !ok:
+			unauthorized(w, r, noLogin)
+		case !user.HasScope(scope):
+			unauthorized(w, r, "The login's token did not grant "+text.Quote(string(scope))+".")
+		default:
+			endpoint.ServeHTTP(w, r.WithContext(jwthttp.NewContext(r.Context(), user)))
+		}
+	})
+}
+
+func (s *site) signIn(w http.ResponseWriter, r *http.Request) {
+	given, err := readCredentials(w, r)
+	if err != nil {
+		writeError(w, r, http.StatusBadRequest, restError{"400000", "Bad Request", "Cannot read the request: " + text.Of(err)})
+		return
+	}
+	request := jwt.Request{Token: given.JWT}
+	if asksForOnDemand(given.JWT) {
+		// Any scope that is not for embedding has the verifier refuse it, unspent.
+		request.Scopes = scopes.ForMetadataAPI()
+	}
+	login, user, err := s.logIn(r.Context(), &s.restLogins, given.Site.ContentURL, request)
+	if err != nil {
+		detail := fmt.Sprintf("Error signing in to Tableau Server (%d)", explain(w, err))
+		writeError(w, r, http.StatusUnauthorized, restError{"401001", "Signin Error", detail})
+		return
+	}
+	siteID := cmp.Or(s.Verifier.Site().LUID, idOf("site "+s.ContentURL))
+	writeREST(w, r, http.StatusOK, restReply{Credentials: &signedIn{
+		Token: login, Site: restSite{siteID, s.ContentURL}, User: restUser{idOf(siteID + user.Subject)},
+	}})
+}
+
+func asksForOnDemand(raw string) bool {
+	var peeked token.Claims
+	parsed, err := token.Parse(raw)
+	return err == nil && peeked.Read(token.OnDemandClaim, parsed.Claims.Get(token.OnDemandClaim)) == nil && peeked.OnDemand
+}
+
+// idOf returns an id in the form of a LUID, the same for the same name.
+func idOf(name string) string {
+	sum := sha256.Sum256([]byte(name))
+	return fmt.Sprintf("%x-%x-%x-%x-%x", sum[:4], sum[4:6], sum[6:8], sum[8:10], sum[10:16])
+}
+
+func (s *site) signOut(w http.ResponseWriter, r *http.Request) {
+	if _, ok := s.restLogins.Take(r.Header.Get(authHeader), s.Now()); !ok {
+		unauthorized(w, r, noLogin)
+		return
+	}
+	w.WriteHeader(http.StatusNoContent)
+}
+
+func serverInfo(w http.ResponseWriter, r *http.Request) {
+	writeREST(w, r, http.StatusOK, restReply{ServerInfo: &versions{Product: productVersion{"2025.1.0", "sitetest"}, API: "3.25"}})
+}
+
+func unauthorized(w http.ResponseWriter, r *http.Request, detail string) {
+	writeError(w, r, http.StatusUnauthorized, restError{fmt.Sprint(int(taberrors.UnauthorizedAccess)), "Unauthorized Access", detail})
+}

@@ -1,0 +1,134 @@
+// Package sitetest is a stand-in for a Tableau site's sign-in, so that embedding and
+// REST clients can be tested with no site. A real [jwt.Verifier] makes its decisions.
+//
+// It is for tests. It serves no content, and tells anyone why they were refused. Its
+// wire formats come from Tableau's documentation and clients, not from a live site.
+package sitetest
+
+import (
+	"cmp"
+	"context"
+	"net/http"
+	"time"
+
+	"github.com/tabtrust/tabtrust/claims"
+	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/allowlist"
+	"github.com/tabtrust/tabtrust/internal/text"
+	"github.com/tabtrust/tabtrust/internal/ticket"
+	"github.com/tabtrust/tabtrust/jwt"
+)
+
+// RefusalHeader is on the reply to each refused sign-in and frame, with the cause and
+// its fix. It is ours: the bodies are Tableau's, and have the number alone.
+const RefusalHeader = "Tabtrust-Refusal"
+
+const maxBodyBytes = 64 << 10
+
+// Config configures [NewHandler]. Verifier is required.
+type Config struct {
+	Verifier *jwt.Verifier
+	// ContentURL is the site's name in URLs and sign-in requests, case-sensitive. Empty
+	// is Tableau Server's default site.
+	ContentURL string
+	// Endpoints gets every request that is not for the sign-in or a frame: put your own
+	// fake endpoints here, behind [Guard]. Nil means 404.
+	Endpoints http.Handler
+	// LoginLifetime is how long a login lasts. Zero or less means 120 minutes, as on
+	// Tableau Cloud.
+	LoginLifetime time.Duration
+	// Now gives the time that logins expire by. Nil means time.Now.
+	Now func() time.Time
+}
+
+// NewHandler returns a site that serves:
+//
+//	POST /api/{version}/auth/signin                 Sign In, in XML or JSON
+//	POST /api/{version}/auth/signout                Sign Out
+//	GET  /api/{version}/serverInfo                  Server Info
+//	POST /vizportal/api/web/v1/auth/embed/signin    the Embedding API's sign-in
+//	GET  /vizportal/api/web/v1/auth/embed/target    its iframe-auth
+//	GET  /t/…, /views/…, /authoring/…, /pulse/…     a placeholder for the frame
+//
+// A request's body may have 64 KiB, and the site holds 10,000 logins of each kind,
+// REST and embedded. NewHandler panics if cfg.Verifier is nil.
+func NewHandler(cfg Config) http.Handler {
+	if cfg.Verifier == nil {
+		panic("sitetest: Config.Verifier is nil: make one with jwt.NewVerifier")
+	}
+	cfg.LoginLifetime = cmp.Or(max(cfg.LoginLifetime, 0), 120*time.Minute)
+	if cfg.Now == nil {
+		cfg.Now = time.Now
+	}
+	s := &site{Config: cfg}
+	if settings := cfg.Verifier.Site(); settings.RestrictEmbedding {
+		allowed, _ := allowlist.Parse(settings.AllowList) // the verifier has checked it
+		s.frameAncestors = "; frame-ancestors " + allowed.FrameAncestors()
+	}
+	mux := http.NewServeMux()
+	mux.HandleFunc("POST /api/{version}/auth/signin", s.signIn)
+	mux.HandleFunc("POST /api/{version}/auth/signout", s.signOut)
+	mux.HandleFunc("GET /api/{version}/serverInfo", serverInfo)
+	mux.HandleFunc("GET /api/{version}/serverinfo", serverInfo)
+	mux.HandleFunc("OPTIONS "+embedPath+"signin", preflight)
+	mux.HandleFunc("POST "+embedPath+"signin", s.embedSignIn)
+	mux.HandleFunc("GET "+embedPath+"target", s.frameByToken)
+	for _, content := range []string{"/t/", "/views/", "/authoring/", "/pulse/"} {
+		mux.HandleFunc("GET "+content, s.frameByCookie)
+	}
+	if cfg.Endpoints != nil {
+		mux.Handle("/", cfg.Endpoints)
+	}
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Cache-Control", "no-store")
+		w.Header().Set("X-Content-Type-Options", "nosniff")
+		mux.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), siteKey{}, s)))
+	})
+}
+
+type site struct {
+	Config
+	frameAncestors string
+	// Apart, so that an on-demand login can never call the REST API.
+	restLogins, embedLogins logins
+}
+
+type logins = ticket.Office[*claims.Claims]
+
+// siteKey is how Guard finds the site that a request came through.
+type siteKey struct{}
+
+// logIn verifies a request for a site of this name, and returns the new login.
+func (s *site) logIn(ctx context.Context, to *logins, name string, r jwt.Request) (string, *claims.Claims, error) {
+	if err := s.checkName(name); err != nil {
+		return "", nil, err
+	}
+	user, err := s.Verifier.VerifyRequest(ctx, r)
+	if err != nil {
+		return "", nil, err
+	}
+	login, ok := to.Issue(user, s.Now(), s.LoginLifetime)
+	if !ok {
+		return "", nil, loginFailed("the stand-in holds as many logins as it can", "Sign out, or shorten Config.LoginLifetime.")
+	}
+	return login, user, nil
+}
+
+func (s *site) checkName(name string) error {
+	if name == s.ContentURL {
+		return nil
+	}
+	return loginFailed("the request is for the site "+text.Quote(name)+", expected "+text.Quote(s.ContentURL), "Give the site's name as it is in its URLs.")
+}
+
+// loginFailed is for a fault that is not the token's, and so has no reason.
+func loginFailed(detail, hint string) error {
+	return &taberrors.Error{Code: taberrors.LoginFailed, Detail: detail, Hint: hint}
+}
+
+// explain sets the RefusalHeader, and returns the number for the body: 16 also for a
+// request that was abandoned.
+func explain(w http.ResponseWriter, err error) int {
+	w.Header().Set(RefusalHeader, err.Error()) // one printable line, as every refusal is
+	return int(cmp.Or(taberrors.CodeOf(err), taberrors.LoginFailed))
+}

@@ -1,0 +1,134 @@
+package sitetest
+
+import (
+	"bytes"
+	"encoding/json"
+	"encoding/xml"
+	"errors"
+	"io"
+	"net/http"
+	"strings"
+
+	"github.com/tabtrust/tabtrust/internal/strictjson"
+)
+
+// The REST API's bodies, in both of its formats.
+
+type credentials struct {
+	JWT  string   `xml:"jwt,attr"`
+	Site restSite `xml:"site"`
+}
+
+type restReply struct {
+	XMLName     xml.Name   `xml:"http://tableau.com/api tsResponse" json:"-"`
+	Credentials *signedIn  `xml:"credentials" json:"credentials,omitempty"`
+	ServerInfo  *versions  `xml:"serverInfo" json:"serverInfo,omitempty"`
+	Error       *restError `xml:"error" json:"error,omitempty"`
+}
+
+type signedIn struct {
+	Token string   `xml:"token,attr" json:"token"`
+	Site  restSite `xml:"site" json:"site"`
+	User  restUser `xml:"user" json:"user"`
+}
+
+type restSite struct {
+	ID         string `xml:"id,attr" json:"id"`
+	ContentURL string `xml:"contentUrl,attr" json:"contentUrl"`
+}
+
+type restUser struct {
+	ID string `xml:"id,attr" json:"id"`
+}
+
+type versions struct {
+	Product productVersion `xml:"productVersion" json:"productVersion"`
+	API     string         `xml:"restApiVersion" json:"restApiVersion"`
+}
+
+type productVersion struct {
+	Value string `xml:",chardata" json:"value"`
+	Build string `xml:"build,attr" json:"build"`
+}
+
+type restError struct {
+	Code    string `xml:"code,attr" json:"code"`
+	Summary string `xml:"summary" json:"summary"`
+	Detail  string `xml:"detail" json:"detail"`
+}
+
+func saysJSON(r *http.Request, header string) bool {
+	return strings.Contains(strings.ToLower(r.Header.Get(header)), "json")
+}
+
+func readBody(w http.ResponseWriter, r *http.Request) ([]byte, error) {
+	return io.ReadAll(http.MaxBytesReader(w, r.Body, maxBodyBytes))
+}
+
+func readCredentials(w http.ResponseWriter, r *http.Request) (given credentials, err error) {
+	body, err := readBody(w, r)
+	if err != nil {
+		return given, err
+	}
+	// Accept alone does not settle the request's format: a client may send XML and ask for JSON.
+	if looksJSON := bytes.HasPrefix(bytes.TrimSpace(body), []byte("{")); saysJSON(r, "Content-Type") || (saysJSON(r, "Accept") && looksJSON) {
+		given.JWT, given.Site.ContentURL, err = readJSON(body, []string{"credentials", "jwt"}, []string{"credentials", "site", "contentUrl"})
+		return given, err
+	} else if looksJSON {
+		return given, errors.New("it is JSON, and neither Content-Type nor Accept says so")
+	}
+	var request struct {
+		XMLName     xml.Name      `xml:"tsRequest"`
+		Credentials []credentials `xml:"credentials"`
+	}
+	if err := xml.Unmarshal(body, &request); err != nil {
+		return given, err
+	}
+	if len(request.Credentials) != 1 || request.Credentials[0].JWT == "" {
+		return given, errors.New("expected one credentials element with a jwt attribute: only a JWT signs in here")
+	}
+	return request.Credentials[0], nil
+}
+
+// readJSON returns the token and the site's name, which may be absent, at these paths.
+func readJSON(body []byte, tokenPath, sitePath []string) (token, site string, err error) {
+	object, err := strictjson.Parse(body)
+	if err != nil {
+		return "", "", err
+	}
+	at := func(path []string) (found any) {
+		found = object.Map()
+		for _, name := range path {
+			members, _ := found.(map[string]any)
+			found = members[name]
+		}
+		return found
+	}
+	token, _ = at(tokenPath).(string)
+	site, isText := at(sitePath).(string)
+	if token == "" || (!isText && at(sitePath) != nil) {
+		return "", "", errors.New("expected strings at " + strings.Join(tokenPath, ".") + " and " + strings.Join(sitePath, ".") + ": only a JWT signs in here")
+	}
+	return token, site, nil
+}
+
+func writeError(w http.ResponseWriter, r *http.Request, status int, failure restError) {
+	writeREST(w, r, status, restReply{Error: &failure})
+}
+
+func writeREST(w http.ResponseWriter, r *http.Request, status int, reply restReply) {
+	if saysJSON(r, "Content-Type") || saysJSON(r, "Accept") {
+		writeJSON(w, status, reply)
+		return
+	}
+	w.Header().Set("Content-Type", "application/xml; charset=utf-8")
+	w.WriteHeader(status)
+	_, _ = io.WriteString(w, xml.Header)
+	_ = xml.NewEncoder(w).Encode(reply)
+}
+
+func writeJSON(w http.ResponseWriter, status int, body any) {
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(body)
+}
