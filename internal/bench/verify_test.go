@@ -1,0 +1,234 @@
+package bench
+
+import (
+	"context"
+	"crypto"
+	"crypto/ecdsa"
+	"crypto/ed25519"
+	"crypto/rsa"
+	"crypto/sha256"
+	"encoding/asn1"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"math/big"
+	"strconv"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/tabtrust/tabtrust/claims"
+	"github.com/tabtrust/tabtrust/eas"
+	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/testkit"
+	"github.com/tabtrust/tabtrust/jti"
+	"github.com/tabtrust/tabtrust/jwt"
+	"github.com/tabtrust/tabtrust/scopes"
+)
+
+const turnSize = 500
+
+var algorithms = []string{"RS256", "ES256", "EdDSA"}
+
+// The shapes of token: eight claims, and 8,000 bytes in the two ways that tokens grow.
+const (
+	usual      = "usual"
+	groups     = "8000-groups"
+	attributes = "8000-attributes"
+)
+
+// A workload is an issuer, and a turn's worth of its tokens.
+type workload struct {
+	alg      string
+	key      crypto.Signer
+	keySet   []byte
+	provider *testkit.Provider
+	groups   []string
+	tokens   []string
+}
+
+func newWorkload(t testing.TB, alg, shape string, count int) *workload {
+	w := &workload{alg: alg, key: testkit.KeyFor(alg), provider: testkit.NewPipeProvider(t)}
+	w.keySet = testkit.JWKS(testkit.JWK("old", testkit.OtherRSAKey(), testkit.Object{"alg": "RS256"}), testkit.JWK(testkit.KID, w.key, testkit.Object{"alg": alg}))
+	w.provider.Handle(testkit.KeysPath, testkit.Body(w.keySet))
+	token := testkit.Token{Alg: alg, Key: w.key, Header: testkit.Object{"typ": "JWT"}, Claims: testkit.Object{"iat": time.Now().Unix(), "region": "East"}}
+	for i := range 150 {
+		if shape == groups {
+			w.groups = append(w.groups, fmt.Sprintf("Regional sales and support %03d", i))
+			token.Claims[claims.GroupsClaim] = w.groups
+		} else if shape == attributes && i < 50 {
+			token.Claims[fmt.Sprintf("attribute_%02d", i)] = strings.Repeat("some value ", 7)
+		}
+	}
+	for range count {
+		if shape == usual {
+			w.tokens = append(w.tokens, token.Sign())
+		} else {
+			w.tokens = append(w.tokens, token.OfSize(8000))
+		}
+	}
+	return w
+}
+
+// verifier has every rule on, and keys that it discovered.
+func (w *workload) verifier(t testing.TB, store jti.Store) *jwt.Verifier {
+	registry := eas.NewRegistry(eas.Config{HTTPClient: w.provider.Client})
+	require.NoError(t, registry.Register(eas.Server{Issuer: testkit.Issuer, Enabled: true}))
+	require.NoError(t, registry.Refresh(t.Context()))
+	site := jwt.Site{
+		LUID: testkit.LUID, Users: jwt.Names(testkit.Subject), Groups: jwt.Names(w.groups...),
+		RestrictEmbedding: true, AllowList: []string{"*.example.com"},
+	}
+	return testkit.Must(jwt.NewVerifier(jwt.Config{Site: site, Registry: registry, Replay: store, BlockedAlgorithms: []string{"PS512"}}))
+}
+
+// A laps store files each lap through the tokens under an issuer of its own. Every jti
+// is then fresh and the one Memory keeps growing, without signing a token for each use.
+type laps struct {
+	*jti.Memory
+	issuers []string
+	uses    atomic.Int64
+}
+
+func (l *laps) Use(ctx context.Context, _, id string, ttl time.Duration) error {
+	return l.Memory.Use(ctx, l.issuers[(l.uses.Add(1)-1)/turnSize], id, ttl)
+}
+
+func (w *workload) tabtrust(t testing.TB, request jwt.Request) func(int) error {
+	store := &laps{Memory: jti.NewMemory(jti.MemoryConfig{})}
+	for lap := range 10_000 {
+		store.issuers = append(store.issuers, testkit.Issuer+strconv.Itoa(lap))
+	}
+	verifier := w.verifier(t, store)
+	return func(n int) error {
+		r := request
+		r.Token = w.tokens[n%turnSize]
+		_, err := verifier.VerifyRequest(context.Background(), r) // which is all that Verify does
+		return err
+	}
+}
+
+// floor is the standard library's signature check, with all decoding done beforehand.
+func (w *workload) floor() func(int) error {
+	var inputs, signatures [][]byte
+	for _, token := range w.tokens {
+		dot := strings.LastIndexByte(token, '.')
+		signature := testkit.Must(base64.RawURLEncoding.DecodeString(token[dot+1:]))
+		if w.alg == "ES256" {
+			signature = testkit.Must(asn1.Marshal([]*big.Int{new(big.Int).SetBytes(signature[:32]), new(big.Int).SetBytes(signature[32:])}))
+		}
+		inputs, signatures = append(inputs, []byte(token[:dot])), append(signatures, signature)
+	}
+	public := w.key.Public()
+	return func(n int) error {
+		input, signature, good := inputs[n%turnSize], signatures[n%turnSize], false
+		switch key := public.(type) {
+		case *rsa.PublicKey:
+			digest := sha256.Sum256(input)
+			good = rsa.VerifyPKCS1v15(key, crypto.SHA256, digest[:], signature) == nil
+		case *ecdsa.PublicKey:
+			digest := sha256.Sum256(input)
+			good = ecdsa.VerifyASN1(key, digest[:], signature)
+		case ed25519.PublicKey:
+			good = ed25519.Verify(key, input, signature)
+		}
+		if !good {
+			return errors.New("bad signature")
+		}
+		return nil
+	}
+}
+
+func BenchmarkVerify(b *testing.B) {
+	for _, alg := range algorithms {
+		for _, shape := range []string{usual, groups, attributes} {
+			b.Run(alg+"/"+shape, func(b *testing.B) {
+				w := newWorkload(b, alg, shape, turnSize)
+				for cores := 1; cores <= 2; cores++ {
+					b.Run(fmt.Sprint("cores=", cores), func(b *testing.B) { againstPeers(b, w, cores) })
+				}
+			})
+		}
+	}
+}
+
+func againstPeers(b *testing.B, w *workload, cores int) {
+	contenders := []contender{{"floor", cores, w.floor()}, {"tabtrust", cores, w.tabtrust(b, jwt.Request{})}}
+	for _, peer := range peers {
+		verify := peer.setUp(b, w)
+		contenders = append(contenders, contender{peer.name, cores, func(n int) error { return verify(w.tokens[n%turnSize]) }})
+	}
+	times := run(b, turnSize, contenders...)
+	b.ReportMetric(median(times["floor"])/1e3, "floor-µs")
+	for _, c := range contenders[1:] {
+		b.ReportMetric(times.ratio(c.name, "floor"), c.name+"/floor")
+	}
+}
+
+// BenchmarkUsualRS256 gives the allocations, the cost of a request's own rules, and how
+// much of the floor's gain from a second core Verify has too.
+func BenchmarkUsualRS256(b *testing.B) {
+	w := newWorkload(b, "RS256", usual, turnSize)
+	embedding := jwt.Request{Scopes: scopes.ForView(), Embed: &jwt.Embed{Origin: "https://app.example.com"}}
+	times := run(b, turnSize, contender{"floor", 1, w.floor()}, contender{"floor on 2", 2, w.floor()}, contender{"embedding", 1, w.tabtrust(b, embedding)},
+		contender{"tabtrust", 1, w.tabtrust(b, jwt.Request{})}, contender{"tabtrust on 2", 2, w.tabtrust(b, jwt.Request{})})
+	floorGain := ratios(times["floor"], times["floor on 2"])
+	b.ReportMetric(median(floorGain), "floor-gain")
+	b.ReportMetric(median(ratios(ratios(times["tabtrust"], times["tabtrust on 2"]), floorGain)), "gain/floor-gain")
+	b.ReportMetric(times.ratio("embedding", "floor"), "with-scope-and-origin/floor")
+	for name, do := range map[string]func(int) error{"floor-allocs": w.floor(), "allocs": w.tabtrust(b, jwt.Request{})} {
+		n := 0
+		b.ReportMetric(testing.AllocsPerRun(50*turnSize, func() { _, n = testkit.Must(0, do(n)), n+1 }), name)
+	}
+}
+
+func BenchmarkRefuse(b *testing.B) {
+	w := newWorkload(b, "RS256", usual, turnSize)
+	verifier, good := w.verifier(b, nil), w.tokens[0]
+	segments := strings.Split(good, ".")
+	payload := string(testkit.Must(base64.RawURLEncoding.DecodeString(segments[1])))
+	withClaims := func(claims string) string { return segments[0] + "." + testkit.Encode(claims) + "." + segments[2] }
+	contenders := []contender{{"floor", 1, w.floor()}}
+	for name, c := range map[string]struct {
+		token  string
+		reason taberrors.Reason
+	}{
+		"oversized":      {strings.Repeat(good, 1000), taberrors.ReasonTooLarge},
+		"bad-base64":     {good + "=", taberrors.ReasonMalformed},
+		"bad-json":       {withClaims(strings.TrimSuffix(payload, "}") + ",}"), taberrors.ReasonMalformed},
+		"repeated-name":  {withClaims(strings.TrimSuffix(payload, "}") + `,"sub":""}`), taberrors.ReasonMalformed},
+		"unknown-issuer": {withClaims(strings.Replace(payload, "idp.", "other.", 1)), taberrors.ReasonIssuerUnknown},
+	} {
+		contenders = append(contenders, contender{name, 1, func(int) error {
+			if _, err := verifier.Verify(context.Background(), c.token); taberrors.ReasonOf(err) != c.reason {
+				return fmt.Errorf("expected %s, got %w", c.reason, err)
+			}
+			return nil
+		}})
+	}
+	times := run(b, 4*turnSize, contenders...)
+	for _, c := range contenders[1:] {
+		b.ReportMetric(times.ratio(c.name, "floor"), c.name+"/floor")
+	}
+}
+
+func BenchmarkKeyLookup(b *testing.B) {
+	among := func(count int) contender {
+		var keys []any
+		for i := range count {
+			keys = append(keys, testkit.JWK(fmt.Sprintf("key-%03d", count-1-i), testkit.RSAKey()))
+		}
+		registry := eas.NewRegistry(eas.Config{})
+		require.NoError(b, registry.Register(eas.Server{Issuer: testkit.Issuer, JWKS: testkit.JWKS(keys...), Enabled: true}))
+		return contender{strconv.Itoa(count), 1, func(int) error {
+			_, err := registry.Keys(context.Background(), testkit.Issuer, "key-000", "RS256") // the last in the set
+			return err
+		}}
+	}
+	times := run(b, 200_000, among(2), among(100))
+	b.ReportMetric(median(times["2"]), "2-keys-ns")
+	b.ReportMetric(median(times["100"]), "100-keys-ns")
+}
