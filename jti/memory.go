@@ -17,8 +17,9 @@ var ErrFull = errors.New("jti: the in-memory store is full: raise MemoryConfig.C
 
 const (
 	defaultCapacity = 4_000_000
-	// Shards keep callers from waiting for each other, or for much tidying.
-	shardCount = 256
+	// Shards keep callers from waiting for each other, or for much tidying. More would
+	// cost each use its cache misses.
+	shardCount = 32
 	// tidyEvery is the least time between two rounds of removing expired ids.
 	tidyEvery = time.Second
 )
@@ -65,10 +66,10 @@ func (m *Memory) Use(ctx context.Context, issuer, id string, ttl time.Duration) 
 	if err := jtirecord.CheckCall(ctx, ttl); err != nil {
 		return err
 	}
-	// 128 bits under secret seeds. A collision could only refuse a token, never admit one.
+	// With its shard, a key has 69 bits under secret seeds. In a full store one new id in
+	// 10^14 collides, which refuses a token and can never admit one.
 	pair := [2]string{issuer, id}
-	k := key{maphash.Comparable(m.seeds[0], pair), maphash.Comparable(m.seeds[1], pair)}
-	home := &m.shards[k[0]%shardCount]
+	k, home := key(maphash.Comparable(m.seeds[0], pair)), &m.shards[maphash.Comparable(m.seeds[1], pair)%shardCount]
 	for {
 		now := time.Since(m.epoch)
 		expiry := now + min(ttl, never-now)
@@ -76,7 +77,7 @@ func (m *Memory) Use(ctx context.Context, issuer, id string, ttl time.Duration) 
 		if err == nil {
 			m.tidyBy(max(expiry, now+tidyEvery), now)
 		}
-		if !errors.Is(err, ErrFull) || !m.makeRoom(k[1]%shardCount, now) {
+		if !errors.Is(err, ErrFull) || !m.makeRoom(uint64(k)%shardCount, now) {
 			return err
 		}
 	}

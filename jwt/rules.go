@@ -3,6 +3,7 @@ package jwt
 import (
 	"context"
 	"crypto"
+	"sync"
 	"time"
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
@@ -90,6 +91,7 @@ type trial struct {
 	ctx     context.Context
 	request Request
 
+	parser token.Parser
 	token  token.Token
 	kid    string
 	alg    *algorithm.Algorithm
@@ -98,6 +100,15 @@ type trial struct {
 	moment time.Time
 
 	unknownGroups []string
+}
+
+// trials spares Verify most of its garbage.
+var trials = sync.Pool{New: func() any { return new(trial) }}
+
+// release gives a trial back with nothing in it but its parser's memory.
+func (t *trial) release() {
+	*t = trial{parser: t.parser}
+	trials.Put(t)
 }
 
 // now is the time that the claims are judged at: when first asked for, which is

@@ -35,7 +35,7 @@ func notEncrypted(t *trial) fault {
 
 func wellFormed(t *trial) fault {
 	var err error
-	if t.token, err = token.Parse(t.request.Token); err != nil {
+	if t.token, err = t.parser.Parse(t.request.Token); err != nil {
 		return refusal.New(taberrors.ReasonMalformed, err.Error(), formHint(t.request.Token))
 	}
 	return nil

@@ -97,7 +97,9 @@ func (v *Verifier) verify(ctx context.Context, r Request) (*claims.Claims, error
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	t := &trial{Verifier: v, ctx: ctx, request: r}
+	t := trials.Get().(*trial)
+	defer t.release()
+	t.Verifier, t.ctx, t.request = v, ctx, r
 	for i := range rules {
 		if !rules[i].appliesTo(t) {
 			continue
@@ -110,7 +112,6 @@ func (v *Verifier) verify(ctx context.Context, r Request) (*claims.Claims, error
 		}
 	}
 	t.claims.ReadAttributes(t.token.Claims)
-	// A copy, so that the claims do not keep the trial and the token alive.
 	verified := claims.Claims(t.claims)
 	return &verified, nil
 }

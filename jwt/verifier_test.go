@@ -166,3 +166,22 @@ func TestSiteIsACopy(t *testing.T) {
 	cfg.Site.AllowList[0], verifier.Site().AllowList[0] = "a.example", "b.example"
 	assert.Equal(t, jwt.Site{LUID: testkit.LUID, RestrictEmbedding: true, AllowList: []string{"example.com"}}, verifier.Site())
 }
+
+func TestOneTokenLeavesNothingToTheNext(t *testing.T) {
+	verifier := newVerifier(t, config(t))
+	first, err := verifier.Verify(t.Context(), withClaims(object{"sub": "first", groups: "Sales", "region": "East"}))
+	require.NoError(t, err)
+	before := testkit.JSON(first)
+	for range 10 {
+		testkit.Refused(t, verify(t, verifier, withClaims(object{"sub": absent})), 10084, "subject_missing")
+		testkit.Refused(t, verify(t, verifier, withHeader(object{"kid": "key-2"})), 10085, "key_not_found")
+		for range 2 {
+			testkit.Refused(t, verify(t, verifier, signText(`{"kid":1,"kid":2}`, claimsText(""))), 10084, "malformed")
+		}
+		next, err := verifier.Verify(t.Context(), goodToken())
+		require.NoError(t, err)
+		assert.Empty(t, next.Groups)
+		assert.Empty(t, next.Attributes)
+	}
+	assert.Equal(t, before, testkit.JSON(first))
+}

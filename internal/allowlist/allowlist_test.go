@@ -17,14 +17,14 @@ func TestAllows(t *testing.T) {
 			"https://a.example.com https://example.com:8080 http://example.com:443 https://example.com.evil.test " +
 				"https://example.com@evil.test https://evil.test/example.com https://example.com. ftp://example.com example.com null",
 		},
-		"*.Example.com":         {"https://a.example.com http://a.b.example.com", "https://example.com https://aexample.com https://.example.com"},
-		"example.com:8080":      {"https://example.com:8080 http://example.com:8080", "https://example.com https://example.com:80"},
-		"example.com:*":         {"https://example.com https://example.com:1", "https://example.com:0 https://example.com:65536"},
-		"https://example.com/":  {"https://example.com", "http://example.com"},
-		"https:":                {"https://anything.test:8443", "http://anything.test https://"},
+		"*.Example.com":        {"https://a.example.com http://a.b.example.com", "https://example.com https://aexample.com https://.example.com"},
+		"example.com:8080":     {"https://example.com:8080 http://example.com:8080", "https://example.com https://example.com:80"},
+		"example.com:*":        {"https://example.com https://example.com:1", "https://example.com:0 https://example.com:65536"},
+		"https://example.com/": {"https://example.com", "http://example.com"},
+		"https:":               {"https://anything.test:8443", "http://anything.test https://"},
 		"a.test \tb.test:81\n": {"https://a.test https://b.test:81", "https://b.test"},
-		"kiosk.test":            {"https://KIOSK.test", "https://\u212Aiosk.test"},
-		"":                      {"", "https://example.com"},
+		"kiosk.test":           {"https://KIOSK.test", "https://\u212Aiosk.test"},
+		"":                     {"", "https://example.com"},
 	} {
 		list, err := allowlist.Parse([]string{entry})
 		require.NoError(t, err)

@@ -34,6 +34,9 @@ func CheckURL(address string) error {
 	if len(address) > MaxURL {
 		return errTooLong
 	}
+	if isPlain(address) {
+		return nil
+	}
 	parsed, err := url.Parse(address)
 	switch {
 	case err != nil || strings.Contains(address, " "):
@@ -47,12 +50,23 @@ func CheckURL(address string) error {
 	}
 }
 
+// isPlain spots the usual good address without url.Parse, since every token's issuer is checked.
+func isPlain(address string) bool {
+	rest, ok := strings.CutPrefix(address, "https://")
+	for i := range len(rest) {
+		if c := rest[i]; (c < 'a' || c > 'z') && (c < '-' || c > '9') && (c < 'A' || c > 'Z') && c != '_' { // - . / and digits are adjacent
+			return false
+		}
+	}
+	return ok && rest != "" && rest[0] != '/'
+}
+
 // CheckIssuer says why a URL cannot be an issuer, if it cannot (RFC 8414, section 2).
 func CheckIssuer(issuer string) error {
 	if err := CheckURL(issuer); err != nil {
 		return err
 	}
-	if strings.ContainsAny(issuer, "?#") {
+	if strings.Contains(issuer, "?") || strings.Contains(issuer, "#") {
 		return errQuery
 	}
 	return nil

@@ -40,8 +40,9 @@ type Member struct {
 // Get returns the value of a name, or "" if it is absent or null.
 func (o Object) Get(name string) Value {
 	for i := range o {
-		if o[i].Name == name && o[i].Value != Null {
-			return o[i].Value
+		// Most names have three letters, and the first spares a call to compare them.
+		if m := &o[i]; len(m.Name) == len(name) && (name == "" || m.Name[0] == name[0]) && m.Name == name && m.Value != Null {
+			return m.Value
 		}
 	}
 	return ""
@@ -58,12 +59,15 @@ func (o Object) Map() map[string]any {
 
 // Parse reads data, which must be exactly one JSON object. It keeps no reference
 // to data, and its errors quote nothing from it but a repeated name.
-func Parse(data []byte) (Object, error) {
+func Parse(data []byte) (Object, error) { return Append(nil, data) }
+
+// Append is Parse with room to put the members in.
+func Append(room Object, data []byte) (Object, error) {
 	object, err := validate(data)
 	if err != nil {
 		return nil, err
 	}
-	members, depth := object.members()
+	members, depth := object.members(room)
 	if depth > MaxDepth {
 		return nil, errTooDeep
 	}
@@ -79,7 +83,7 @@ func ParseDocument(data []byte) (Object, error) {
 	if err != nil {
 		return nil, err
 	}
-	members, _ := object.members()
+	members, _ := object.members(nil)
 	seen := make(map[string]bool, len(members))
 	for _, member := range members {
 		if seen[member.Name] {

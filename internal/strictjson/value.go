@@ -44,6 +44,9 @@ func (v Value) Number() (float64, bool) {
 	if !v.isNumber() {
 		return 0, false
 	}
+	if whole, err := strconv.Atoi(string(v)); err == nil { // as dates are, and quicker
+		return float64(whole), true
+	}
 	number, _ := strconv.ParseFloat(string(v), 64)
 	return number, true
 }
@@ -90,7 +93,7 @@ func (v Value) Any() any {
 		}
 		return items
 	case v.startsWith('{'):
-		members, _ := v.members()
+		members, _ := v.members(nil)
 		return members.Map()
 	case v.isNumber():
 		return json.Number(v)
@@ -119,17 +122,16 @@ func (v Value) Describe() string {
 	}
 }
 
-// members splits v, which must be an object, and returns how deep it nests.
-func (v Value) members() (Object, int) {
-	var few [16]Member
-	members, deepest := few[:0], 0
+// members appends those of v, which must be an object, and returns how deep it nests.
+func (v Value) members(members Object) (Object, int) {
+	deepest := 0
 	for rest := skip(v[1:]); rest[0] != '}'; {
 		quotedName, afterName, _ := cut(rest)
 		value, afterValue, depth := cut(afterName)
 		name, _ := quotedName.Text()
 		members, rest, deepest = append(members, Member{name, value}), afterValue, max(deepest, depth)
 	}
-	return append(make(Object, 0, len(members)), members...), deepest + 1
+	return members, deepest + 1
 }
 
 // cut splits off the value that s starts with, and returns how deep it nests.

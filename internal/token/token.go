@@ -6,7 +6,6 @@ import (
 	"errors"
 	"strconv"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/tabtrust/tabtrust/internal/strictjson"
@@ -39,7 +38,20 @@ var (
 func IsEncrypted(raw string) bool { return strings.Count(raw, ".") == 4 }
 
 // Parse takes raw apart. The caller bounds its size. Errors do not quote it.
-func Parse(raw string) (Token, error) {
+func Parse(raw string) (Token, error) { return new(Parser).Parse(raw) }
+
+// A Parser takes one token after another apart in the same memory. A Token is valid
+// until the next Parse, and the strings in it for good.
+type Parser struct {
+	decoded, signature []byte
+	claims             strictjson.Object
+	// An issuer's tokens have one header for each key, so the last is kept.
+	headerText string
+	header     strictjson.Object
+}
+
+// Parse is the function of that name.
+func (p *Parser) Parse(raw string) (Token, error) {
 	if raw == "" {
 		return Token{}, errEmpty
 	}
@@ -53,30 +65,27 @@ func Parse(raw string) (Token, error) {
 	header, rest, _ := strings.Cut(raw, ".")
 	claims, signature, _ := strings.Cut(rest, ".")
 
-	t := Token{SigningInput: raw[:len(header)+1+len(claims)]}
 	var err error
-	if t.Signature, err = encoding.DecodeString(signature); err != nil {
+	if p.signature, err = encoding.AppendDecode(p.signature[:0], []byte(signature)); err != nil {
 		return Token{}, unreadable("signature", errBase64)
 	}
-	if t.Header, err = parseSegment(header); err != nil {
-		return Token{}, unreadable("header", err)
+	if p.header == nil || header != p.headerText {
+		if p.header, err = p.parseSegment(header, nil); err != nil {
+			return Token{}, unreadable("header", err)
+		}
+		p.headerText = strings.Clone(header) // or it would keep the whole token in memory
 	}
-	if t.Claims, err = parseSegment(claims); err != nil {
+	if p.claims, err = p.parseSegment(claims, p.claims[:0]); err != nil {
 		return Token{}, unreadable("claims", err)
 	}
-	return t, nil
+	return Token{Header: p.header, Claims: p.claims, SigningInput: raw[:len(header)+1+len(claims)], Signature: p.signature}, nil
 }
 
-var buffers = sync.Pool{New: func() any { return new([MaxBytes]byte) }}
-
-func parseSegment(segment string) (strictjson.Object, error) {
-	buffer := buffers.Get().(*[MaxBytes]byte)
-	defer buffers.Put(buffer)
-	decoded, err := encoding.AppendDecode(buffer[:0], []byte(segment))
-	if err != nil {
+func (p *Parser) parseSegment(segment string, room strictjson.Object) (_ strictjson.Object, err error) {
+	if p.decoded, err = encoding.AppendDecode(p.decoded[:0], []byte(segment)); err != nil {
 		return nil, errBase64
 	}
-	return strictjson.Parse(decoded)
+	return strictjson.Append(room, p.decoded)
 }
 
 func unreadable(segment string, why error) error {

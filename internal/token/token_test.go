@@ -24,16 +24,19 @@ func FuzzParse(f *testing.F) {
 	f.Add(`{"a":1,"\u0061":2}`)
 	f.Add(`{"a":` + strings.Repeat("[", 31) + strings.Repeat("]", 31) + `}`)
 	f.Fuzz(func(t *testing.T, input string) {
-		if parsed, err := token.Parse(input); err == nil {
+		var parser token.Parser // which has read another token before
+		testkit.Must(parser.Parse("eyJhIjoxfQ.eyJiIjoyfQ.AA"))
+		if parsed, err := parser.Parse(input); err == nil {
 			require.Equal(t, input, parsed.SigningInput+"."+testkit.Encode(parsed.Signature))
 			segments := strings.Split(input, ".")
 			sameAsStandard(t, testkit.Must(base64.RawURLEncoding.DecodeString(segments[0])), parsed.Header)
 		}
-		parsed, err := token.Parse("e30." + testkit.Encode(input) + ".")
+		parsed, err := parser.Parse("e30." + testkit.Encode(input) + ".")
 		require.Equal(t, isStrictObject(input), err == nil, "%v", err)
 		if err != nil {
 			return
 		}
+		require.Empty(t, parsed.Header)
 		sameAsStandard(t, []byte(input), parsed.Claims)
 		var claims token.Claims
 		for _, claim := range parsed.Claims {
