@@ -64,7 +64,14 @@ func trim(s string) string { return strings.TrimFunc(s, isBlank) }
 
 var quoted = regexp.MustCompile("(?s)^[\"'`“”‘’]+([^\"'`“”‘’]*)[\"'`“”‘’]+[,;]?$")
 
-func unquote(s string) (string, error) { return quoted.ReplaceAllString(s, "$1"), nil }
+var codeFence = regexp.MustCompile("(?s)^```\\w*\\r?\\n(.*)```$")
+
+func unquote(s string) (string, error) {
+	if fenced := codeFence.FindStringSubmatch(s); fenced != nil {
+		return fenced[1], nil
+	}
+	return quoted.ReplaceAllString(s, "$1"), nil
+}
 
 func fromJSON(s string) (string, error) {
 	if !strings.HasPrefix(s, "{") {

@@ -151,7 +151,7 @@ func inputForms(t *testing.T, s shell) {
 		"UTF-16 with no mark":  inUTF16(token, binary.LittleEndian),
 		"big-endian":           inUTF16("\uFEFF"+token, binary.BigEndian),
 		"wrapped and indented": wrap(token, 64, "\n    "), "continued": wrap(token, 70, "\\\n"), "a line a segment": strings.ReplaceAll(token, ".", "\n.\n"),
-		"quotes": `"` + token + `"`, "curly quotes": "“" + token + "”\u200b", "code block": "```\n" + token + "\n```",
+		"quotes": `"` + token + `"`, "curly quotes": "“" + token + "”\u200b", "code block": "```json\n{\"access_token\":\"" + token + "\"}\n```",
 		"header": "authorization: BEARER " + token, "quoted header": "'Authorization: Bearer " + wrap(token, 80, "\n") + "'",
 		"token response": `{"token_type":"Bearer",` + "\r\n" + `"access_token":"` + token + `","id_token":"` + testkit.Token{Key: testkit.OtherRSAKey()}.Sign() + `"}`,
 		"URL":            "https://tableau.example.com/target?target=%2Fviews&token=" + strings.ReplaceAll(token, ".", "%2E") + "&x=1#top",

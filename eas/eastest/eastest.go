@@ -128,9 +128,12 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	s.mu.Lock()
 	outage, documents, hasWeak := s.outage, s.issuer, s.hasWeak
 	s.mu.Unlock()
+	w.Header().Set("Access-Control-Allow-Origin", "*") // for a single-page app
 	switch {
 	case outage != nil:
 		outage(w, r)
+	case r.Method == http.MethodOptions:
+		w.Header().Set("Access-Control-Allow-Headers", "Authorization, *")
 	case r.URL.Path == AuthorizePath:
 		s.authorize(w, r)
 	case r.URL.Path == TokenPath:

@@ -106,7 +106,7 @@ func TestAuthorizationCodeFlow(t *testing.T) {
 	ctx, secret := context.WithValue(t.Context(), oauth2.HTTPClient, idp.Client()), oauth2.GenerateVerifier()
 	app := oauth2.Config{
 		ClientID: "my app", RedirectURL: "https://app.example.com/callback?keep=1", Scopes: []string{"tableau:views:embed", "tableau:insights:embed"},
-		Endpoint: oauth2.Endpoint{AuthURL: front.URL + eastest.AuthorizePath, TokenURL: idp.URL + eastest.TokenPath, AuthStyle: oauth2.AuthStyleInHeader},
+		Endpoint: oauth2.Endpoint{AuthURL: front.URL + eastest.AuthorizePath, TokenURL: idp.URL + eastest.TokenPath},
 	}
 	authorize := func(options ...oauth2.AuthCodeOption) url.Values {
 		back := testkit.Must(url.Parse(testkit.Send(t, http.MethodGet, app.AuthCodeURL("a&b", options...), "").Header.Get("Location"))).Query()
@@ -138,6 +138,7 @@ func TestAuthorizationCodeFlow(t *testing.T) {
 	ahead.Store(int64(time.Minute))
 	refused(app, code, secret, "the code is unknown")
 
+	assert.Equal(t, "*", testkit.Send(t, http.MethodOptions, front.URL+eastest.TokenPath, "").Header.Get("Access-Control-Allow-Origin"))
 	assert.Equal(t, "invalid_request", authorize().Get("error"))
 	app.RedirectURL = "javascript:alert(1)"
 	assert.Equal(t, 400, testkit.Send(t, http.MethodGet, app.AuthCodeURL(""), "").Status)

@@ -91,19 +91,24 @@ func (s *Server) exchange(w http.ResponseWriter, r *http.Request) {
 	client, _, _ := r.BasicAuth()
 	client, _ = url.QueryUnescape(client)
 	digest := sha256.Sum256([]byte(form.Get("code_verifier")))
-	switch asked, ok := s.codes.Take(form.Get("code"), s.cfg.Now()); {
-	case !ok:
-		refuse(w, "invalid_grant", "the code is unknown, used or expired")
-	case asked.Get("client_id") != cmp.Or(client, form.Get("client_id")) || asked.Get("redirect_uri") != form.Get("redirect_uri"):
+	// A mistake does not spend the code: clients try again in another style, and report only that answer.
+	asked, found := s.codes.Find(form.Get("code"), s.cfg.Now())
+	switch {
+	case found && (asked.Get("client_id") != cmp.Or(client, form.Get("client_id")) || asked.Get("redirect_uri") != form.Get("redirect_uri")):
 		refuse(w, "invalid_grant", "the code is for another client_id or redirect_uri")
-	case !verifierForm.MatchString(form.Get("code_verifier")) || asked.Get("code_challenge") != base64.RawURLEncoding.EncodeToString(digest[:]):
+	case found && (!verifierForm.MatchString(form.Get("code_verifier")) || asked.Get("code_challenge") != base64.RawURLEncoding.EncodeToString(digest[:])):
 		refuse(w, "invalid_grant", "the code_verifier does not match the code_challenge")
 	default:
-		s.grant(w, asked)
+		s.grant(w, form.Get("code"))
 	}
 }
 
-func (s *Server) grant(w http.ResponseWriter, asked url.Values) {
+func (s *Server) grant(w http.ResponseWriter, code string) {
+	asked, ok := s.codes.Take(code, s.cfg.Now())
+	if !ok {
+		refuse(w, "invalid_grant", "the code is unknown, used or expired")
+		return
+	}
 	user := claims.Claims{Subject: cmp.Or(asked.Get("login_hint"), Subject)}
 	granted := cmp.Or(strings.TrimSpace(asked.Get("scope")), string(scopes.ViewsEmbed))
 	for scope := range strings.FieldsSeq(granted) {

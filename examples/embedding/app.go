@@ -88,7 +88,7 @@ iframe { width: 100%; height: 20rem; border: 1px solid #888 }
 {{- else -}}
 {{/* So that a reload begins again, and gets a new token. */ -}}
 <script>history.replaceState(null, "", "/")</script>
-<p>The frame below signed in with a token of its own. Reload the page for a new one.</p>
+<p>The frame below was given a token of its own. Reload the page for a new one.</p>
 {{if .StandIn -}}
 <iframe title="Embedded view" src="{{.Site}}/vizportal/api/web/v1/auth/embed/target?token={{.Token}}&target={{.View.Path}}"></iframe>
 {{- else -}}

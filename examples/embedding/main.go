@@ -70,8 +70,8 @@ func run() error {
 	if err != nil {
 		return err
 	}
-	if a.view, err = url.Parse(*view); err != nil || a.view.Host == "" || strings.Contains(*view, "#") {
-		return errors.New("-view must be a view's URL from Tableau's Share dialog, as https://host/t/site/views/workbook/view")
+	if a.view, err = url.Parse(*view); err != nil || a.view.Host == "" {
+		return errors.New("-view must be a view's URL, such as https://host/t/site/views/workbook/view")
 	}
 	fmt.Println("Open", origin)
 	return (&http.Server{Handler: a.routes(), ReadHeaderTimeout: 10 * time.Second}).Serve(listener)

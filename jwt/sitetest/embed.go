@@ -14,10 +14,7 @@ import (
 	"github.com/tabtrust/tabtrust/scopes"
 )
 
-const (
-	embedPath  = "/vizportal/api/web/v1/auth/embed/"
-	cookieName = "workgroup_session_id"
-)
+const embedPath = "/vizportal/api/web/v1/auth/embed/"
 
 // allowOrigin lets every page read the answer, so that one off the list can read its 10092.
 func allowOrigin(w http.ResponseWriter, r *http.Request) {
@@ -57,7 +54,7 @@ func (s *site) embedSignIn(w http.ResponseWriter, r *http.Request) {
 		refuse(http.StatusUnauthorized, err)
 		return
 	}
-	cookie := &http.Cookie{Name: cookieName, Value: login, Path: "/", HttpOnly: true, SameSite: http.SameSiteLaxMode}
+	cookie := &http.Cookie{Name: s.cookieName, Value: login, Path: "/", HttpOnly: true, SameSite: http.SameSiteLaxMode}
 	// Only where it is needed, since not every client keeps a Secure cookie from plain HTTP.
 	if r.TLS != nil || r.Header.Get("Sec-Fetch-Site") == "cross-site" {
 		cookie.SameSite, cookie.Secure, cookie.Partitioned = http.SameSiteNoneMode, true, true
@@ -97,10 +94,11 @@ func (s *site) userOfCookie(r *http.Request) (*claims.Claims, error) {
 	if err != nil {
 		return nil, err
 	}
-	login, _ := jwthttp.FromCookie(cookieName)(r)
+	login, _ := jwthttp.FromCookie(s.cookieName)(r)
 	user, ok := s.embedLogins.Find(login, s.Now())
 	if !ok {
-		return nil, loginFailed("the frame's request has no live login", "Sign in first, with credentials, in a browser that allows third-party cookies.")
+		return nil, loginFailed("the frame's request has no live login",
+			"Sign in first, with credentials. A page on another host needs a browser that allows third-party cookies, and this site on HTTPS or loopback; or use iframe-auth.")
 	}
 	if missing := scopes.Missing(user.Scopes, needed...); len(missing) > 0 {
 		return nil, refusal.New(taberrors.ReasonScopeNotGranted, "the frame needs "+text.List(missing)+", and scp has "+text.List(user.Scopes), "")
@@ -108,22 +106,27 @@ func (s *site) userOfCookie(r *http.Request) (*claims.Claims, error) {
 	return user, nil
 }
 
-// scopesFor returns what the content at a path needs, and fails if it names another site.
+// contentScopes has the first segment of each kind of content, and what embedding it needs.
+var contentScopes = map[string]func() []scopes.Scope{
+	"views": scopes.ForView, "authoring": scopes.ForAuthoring, "authoringNewWorkbook": scopes.ForAuthoring, "pulse": scopes.ForPulse,
+}
+
+// scopesFor returns what the content at a path needs, and fails if it is on another site.
+// It reads a path as the Embedding API does: /t/acme/views/…, /site/acme/pulse/…,
+// /pulse/site/acme/…, and /views/… for the default site.
 func (s *site) scopesFor(path string) ([]scopes.Scope, error) {
-	segments := append(strings.SplitN(strings.TrimPrefix(path, "/"), "/", 4), "", "")
-	name, kind := s.ContentURL, segments[0]
+	segments := append(strings.FieldsFunc(path, func(r rune) bool { return r == '/' }), "", "", "")
+	name, kind := "", segments[0]
 	switch {
-	case kind == "t":
+	case kind == "t" || kind == "site":
 		name, kind = segments[1], segments[2]
 	case kind == "pulse" && segments[1] == "site":
 		name = segments[2]
+	case contentScopes[kind] == nil:
+		name = s.ContentURL // it names no content, and so no site
 	}
-	needed := scopes.ForView()
-	switch kind {
-	case "authoring", "authoringNewWorkbook":
-		needed = scopes.ForAuthoring()
-	case "pulse":
-		needed = scopes.ForPulse()
+	if needed := contentScopes[kind]; needed != nil {
+		return needed(), s.checkName(name)
 	}
-	return needed, s.checkName(name)
+	return scopes.ForView(), s.checkName(name)
 }

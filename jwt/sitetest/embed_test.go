@@ -2,6 +2,7 @@ package sitetest_test
 
 import (
 	"net/http"
+	"net/http/httptest"
 	"net/url"
 	"strconv"
 	"strings"
@@ -109,4 +110,35 @@ func TestFrameAncestors(t *testing.T) {
 	}
 	assert.NotContains(t, policy(jwt.Site{}), "frame-ancestors")
 	assert.Contains(t, policy(jwt.Site{RestrictEmbedding: true}), "frame-ancestors 'none'")
+}
+
+func TestTheFramesPathNamesTheSiteAndTheScopes(t *testing.T) {
+	s := newSite(t, jwt.Site{})
+	signIn := s.embedSignIn(s.Token(), "acme", app)
+	for path, shows := range map[string]string{
+		view:                            "Signed in as",
+		"/views/Sales/Overview":         "for the site &#34;&#34;",
+		"/authoringNewWorkbook/1":       "for the site &#34;&#34;",
+		"/site/other/pulse/metrics/1":   "for the site &#34;other&#34;",
+		"/pulse/site/other/metrics/1":   "for the site &#34;other&#34;",
+		"/site/acme/pulse/metrics/1":    "needs &#34;tableau:insights:embed",
+		"/t/acme/authoringNewWorkbook/": "needs &#34;tableau:views:embed_authoring",
+	} {
+		assert.Contains(t, s.frameAfter(signIn, path).Body, shows, path)
+		assert.Contains(t, s.frameByToken(s.Token(), strings.ReplaceAll(path, "acme", "acme/"), app).Body, shows, path)
+	}
+}
+
+func TestTheDefaultSiteOverTLS(t *testing.T) {
+	idp := eastest.New(t, eastest.Config{Audience: "tableau"})
+	verifier := testkit.Must(jwt.NewVerifier(jwt.Config{Site: jwt.Site{Audience: "tableau"}, Registry: idp.Registry()}))
+	site, signIn, frame := sitetest.NewHandler(sitetest.Config{Verifier: verifier}), httptest.NewRecorder(), httptest.NewRecorder()
+	site.ServeHTTP(signIn, httptest.NewRequest(http.MethodPost, "https://site.test"+embedPath+"signin", strings.NewReader(`{"jwt":"`+idp.Token()+`"}`)))
+	cookie := signIn.Header().Get("Set-Cookie")
+	assert.Contains(t, cookie, "; Secure; SameSite=None; Partitioned")
+
+	request := httptest.NewRequest(http.MethodGet, "https://site.test/views/Sales/Overview", nil)
+	request.AddCookie(testkit.Must(http.ParseSetCookie(cookie)))
+	site.ServeHTTP(frame, request)
+	assert.Contains(t, frame.Body.String(), "Signed in as")
 }

@@ -7,6 +7,7 @@ import (
 	"net/http"
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/refusal"
 	"github.com/tabtrust/tabtrust/internal/text"
 	"github.com/tabtrust/tabtrust/internal/token"
 	"github.com/tabtrust/tabtrust/jwt"
@@ -54,6 +55,10 @@ func (s *site) signIn(w http.ResponseWriter, r *http.Request) {
 		request.Scopes = scopes.ForMetadataAPI()
 	}
 	login, user, err := s.logIn(r.Context(), &s.restLogins, given.Site.ContentURL, request)
+	if taberrors.ReasonOf(err) == taberrors.ReasonOnDemandNotEmbedding {
+		err = refusal.New(taberrors.ReasonOnDemandNotEmbedding, "the REST API's Sign In does not take an on-demand token",
+			"Sign in as a user of the site, with no on-demand claim.")
+	}
 	if err != nil {
 		detail := fmt.Sprintf("Error signing in to Tableau Server (%d)", explain(w, err))
 		writeError(w, r, http.StatusUnauthorized, restError{"401001", "Signin Error", detail})

@@ -110,6 +110,7 @@ func assertUnauthorized(t *testing.T, reply restReply, says string) {
 	t.Helper()
 	assert.Equal(t, []any{401, "401002", "Unauthorized Access"}, []any{reply.Status, reply.Error.Code, reply.Error.Summary})
 	assert.Contains(t, reply.Error.Detail, says)
+	assert.Contains(t, reply.Header.Get(sitetest.RefusalHeader), says)
 }
 
 func assertSignInError(t *testing.T, reply restReply, code taberrors.Code, says string) {
@@ -148,7 +149,7 @@ func TestRESTRefusals(t *testing.T) {
 		token := c.Token()
 		assertSignInError(t, c.signIn(token, "Acme"), 16, `for the site "Acme"`)
 		assert.Equal(t, 200, c.signIn(token, "acme").Status, "the wrong name spent the token")
-		assertSignInError(t, c.signIn(c.onDemandToken(), "acme"), 16, "(on_demand_not_embedding)")
+		assertSignInError(t, c.signIn(c.onDemandToken(), "acme"), 16, "(on_demand_not_embedding): the REST API's Sign In does not take")
 		assertSignInError(t, c.signIn(c.BadToken(taberrors.ReasonTooLarge), "acme"), 10103, "(too_large)")
 
 		assertSignInError(t, c.signIn(c.Token(eastest.Claim("aud", markup)), "acme"), 10084, `</script>]]>&\r\n\x00"`)
@@ -173,7 +174,7 @@ func TestARESTLoginExpires(t *testing.T) {
 
 func TestXMLInAndJSONOut(t *testing.T) {
 	s := newSite(t, jwt.Site{})
-	body := `<?xml version="1.0"?><tsRequest xmlns="http://tableau.com/api"><credentials jwt="` + s.Token() + `"><site contentUrl="acme"/></credentials></tsRequest>`
+	body := `<?xml version='1.0' encoding='utf8'?><tsRequest xmlns="http://tableau.com/api"><credentials jwt="` + s.Token() + `"><site contentUrl="acme"/></credentials></tsRequest>`
 	assert.Contains(t, testkit.Send(t, http.MethodPost, s.url+"/api/3.16/auth/signin", body, "Accept: application/json").Body, `{"credentials":{"token":`)
 }
 

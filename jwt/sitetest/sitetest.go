@@ -8,7 +8,10 @@ package sitetest
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
+	"maps"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/tabtrust/tabtrust/claims"
@@ -19,8 +22,8 @@ import (
 	"github.com/tabtrust/tabtrust/jwt"
 )
 
-// RefusalHeader is on the reply to each refused sign-in and frame, with the cause and
-// its fix. It is ours: the bodies are Tableau's, and have the number alone.
+// RefusalHeader is on the reply to each refused request, with the cause and its fix. It
+// is ours: the body of a refused sign-in is Tableau's, and has the number alone.
 const RefusalHeader = "Tabtrust-Refusal"
 
 const maxBodyBytes = 64 << 10
@@ -48,9 +51,10 @@ type Config struct {
 //	GET  /api/{version}/serverInfo                  Server Info
 //	POST /vizportal/api/web/v1/auth/embed/signin    the Embedding API's sign-in
 //	GET  /vizportal/api/web/v1/auth/embed/target    its iframe-auth
-//	GET  /t/…, /views/…, /authoring/…, /pulse/…     a placeholder for the frame
+//	GET  /t/…, /site/…, /views/…, /pulse/…,         a placeholder for the frame
+//	     /authoring/…, /authoringNewWorkbook/…
 //
-// A request's body may have 64 KiB, and the site holds 10,000 logins of each kind,
+// A sign-in's body may have 64 KiB, and the site holds 10,000 logins of each kind,
 // REST and embedded. NewHandler panics if cfg.Verifier is nil.
 func NewHandler(cfg Config) http.Handler {
 	if cfg.Verifier == nil {
@@ -60,7 +64,7 @@ func NewHandler(cfg Config) http.Handler {
 	if cfg.Now == nil {
 		cfg.Now = time.Now
 	}
-	s := &site{Config: cfg}
+	s := &site{Config: cfg, cookieName: "sitetest-" + rand.Text()}
 	if settings := cfg.Verifier.Site(); settings.RestrictEmbedding {
 		allowed, _ := allowlist.Parse(settings.AllowList) // the verifier has checked it
 		s.frameAncestors = "; frame-ancestors " + allowed.FrameAncestors()
@@ -73,8 +77,8 @@ func NewHandler(cfg Config) http.Handler {
 	mux.HandleFunc("OPTIONS "+embedPath+"signin", preflight)
 	mux.HandleFunc("POST "+embedPath+"signin", s.embedSignIn)
 	mux.HandleFunc("GET "+embedPath+"target", s.frameByToken)
-	for _, content := range []string{"/t/", "/views/", "/authoring/", "/pulse/"} {
-		mux.HandleFunc("GET "+content, s.frameByCookie)
+	for _, content := range slices.AppendSeq([]string{"t", "site"}, maps.Keys(contentScopes)) {
+		mux.HandleFunc("GET /"+content+"/", s.frameByCookie)
 	}
 	if cfg.Endpoints != nil {
 		mux.Handle("/", cfg.Endpoints)
@@ -89,6 +93,7 @@ func NewHandler(cfg Config) http.Handler {
 type site struct {
 	Config
 	frameAncestors string
+	cookieName     string // its own, since cookies do not tell ports apart
 	// Apart, so that an on-demand login can never call the REST API.
 	restLogins, embedLogins logins
 }

@@ -81,7 +81,10 @@ func readCredentials(w http.ResponseWriter, r *http.Request) (given credentials,
 		XMLName     xml.Name      `xml:"tsRequest"`
 		Credentials []credentials `xml:"credentials"`
 	}
-	if err := xml.Unmarshal(body, &request); err != nil {
+	decoder := xml.NewDecoder(bytes.NewReader(body))
+	// A token and a site's name are ASCII, so any declared encoding that extends it will do.
+	decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
+	if err := decoder.Decode(&request); err != nil {
 		return given, err
 	}
 	if len(request.Credentials) != 1 || request.Credentials[0].JWT == "" {
@@ -113,6 +116,9 @@ func readJSON(body []byte, tokenPath, sitePath []string) (token, site string, er
 }
 
 func writeError(w http.ResponseWriter, r *http.Request, status int, failure restError) {
+	if w.Header().Get(RefusalHeader) == "" {
+		w.Header().Set(RefusalHeader, failure.Code+": "+failure.Detail)
+	}
 	writeREST(w, r, status, restReply{Error: &failure})
 }
 
