@@ -34,8 +34,8 @@ type MemoryConfig struct {
 // Memory is a [Store] for one process. It forgets everything at a restart, after
 // which a token that is still valid can sign in again.
 //
-// It needs no closing. While it holds ids, a timer removes the expired ones and
-// gives their memory back.
+// Make one with [NewMemory]. It needs no closing. While it holds ids, a timer removes the
+// expired ones and gives their memory back.
 type Memory struct {
 	seeds    [2]maphash.Seed
 	epoch    time.Time // expiries count from here, on the monotonic clock
@@ -72,7 +72,7 @@ func (m *Memory) Use(ctx context.Context, issuer, id string, ttl time.Duration) 
 	k, home := key(maphash.Comparable(m.seeds[0], pair)), &m.shards[maphash.Comparable(m.seeds[1], pair)%shardCount]
 	for {
 		now := time.Since(m.epoch)
-		expiry := now + min(ttl, never-now)
+		expiry := now + min(ttl, never-max(now, 0)) // now is negative in a test's fake time
 		err := home.use(k, now, expiry, m.reserve)
 		if err == nil {
 			m.tidyBy(max(expiry, now+tidyEvery), now)

@@ -114,3 +114,11 @@ func TestMemoryIsSmallAndGivenBack(t *testing.T) {
 		assert.ErrorIs(t, store.Use(t.Context(), "issuer", "outlasts the burst", time.Hour), jti.ErrUsed)
 	})
 }
+
+func TestMemoryMadeOutsideFakeTimeWorksInside(t *testing.T) {
+	store := jti.NewMemory(jti.MemoryConfig{})
+	synctest.Test(t, func(t *testing.T) {
+		require.NoError(t, store.Use(t.Context(), "issuer", "id", time.Minute))
+		require.ErrorIs(t, store.Use(t.Context(), "issuer", "id", time.Minute), jti.ErrUsed)
+	})
+}

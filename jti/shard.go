@@ -16,14 +16,13 @@ type shard struct {
 	mu       sync.Mutex
 	expiries map[key]time.Duration
 	queue    queue
-	ordered  int // how much of the queue is a heap; a use only appends, which costs no cache miss
 	peak     int // the longest that the queue has been since the map was made
 }
 
 func (s *shard) use(k key, now, expiry time.Duration, reserve func() bool) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.expiries[k] > now {
+	if held, ok := s.expiries[k]; ok && held > now {
 		return ErrUsed
 	}
 	if !reserve() {
@@ -33,7 +32,7 @@ func (s *shard) use(k key, now, expiry time.Duration, reserve func() bool) error
 		s.expiries = make(map[key]time.Duration)
 	}
 	s.expiries[k] = expiry
-	s.queue = append(s.queue, record{k, expiry})
+	s.queue.add(record{k, expiry})
 	s.peak = max(s.peak, len(s.queue))
 	return nil
 }
@@ -43,17 +42,13 @@ func (s *shard) use(k key, now, expiry time.Duration, reserve func() bool) error
 func (s *shard) expire(now time.Duration, limit int, held *atomic.Int64) (removed int, next time.Duration) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	for all := s.queue; s.ordered < len(all); s.ordered++ {
-		s.queue = all[:s.ordered+1]
-		heap.Fix(&s.queue, s.ordered)
-	}
 	for ; removed < limit && s.queue.earliest() <= now; removed++ {
 		// The id may have been used again since this record expired.
 		if oldest := s.queue.take(); s.expiries[oldest.key] == oldest.expiry {
 			delete(s.expiries, oldest.key)
 		}
 	}
-	if s.ordered -= removed; removed > 0 {
+	if removed > 0 {
 		held.Add(int64(-removed))
 	}
 	return removed, s.queue.earliest()
@@ -77,8 +72,8 @@ type record struct {
 	expiry time.Duration
 }
 
-// A queue is a heap of records with the earliest expiry first. Use take and not
-// heap.Pop, which would allocate each record as an interface value.
+// A queue is a heap of records with the earliest expiry first. Use add and take,
+// which keep a record from being allocated as an interface value.
 type queue []record
 
 func (q *queue) earliest() time.Duration {
@@ -86,6 +81,11 @@ func (q *queue) earliest() time.Duration {
 		return never
 	}
 	return (*q)[0].expiry
+}
+
+func (q *queue) add(r record) {
+	*q = append(*q, r)
+	heap.Fix(q, len(*q)-1)
 }
 
 func (q *queue) take() record {

@@ -46,6 +46,7 @@ func TestStore(ctx context.Context, store jti.Store) error {
 		{"record atomically", c.isAtomic},
 		{"refuse a call that it cannot serve", c.refusesBadCalls},
 		{"keep a record for its ttl", c.keepsForTTL},
+		{"renew an expired record atomically", c.renewsAtomically},
 	} {
 		if err := check.run(); err != nil {
 			faults = append(faults, fmt.Errorf("jtitest: the store does not %s: %w", check.property, err))
@@ -100,15 +101,32 @@ func (c checker) distinguishes() error {
 func (c checker) isAtomic() error {
 	const rounds = 200
 	for round := range rounds {
-		if err := c.race("race-" + strconv.Itoa(round)); err != nil {
+		if err := c.race("race-"+strconv.Itoa(round), 1); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// race uses an id that is free from many goroutines at once.
-func (c checker) race(id string) error {
+// renewsAtomically is apart, since a store often takes another path for a record that has expired.
+func (c checker) renewsAtomically() error {
+	const rounds = 50
+	for round := range rounds {
+		if err := c.expect(nil, c.issuer, "renewed-"+strconv.Itoa(round), time.Millisecond); err != nil {
+			return err
+		}
+	}
+	time.Sleep(poll)
+	for round := range rounds {
+		if err := c.race("renewed-"+strconv.Itoa(round), 0); err != nil { // a record may stay a while
+			return err
+		}
+	}
+	return nil
+}
+
+// race uses one id from many goroutines at once, of which one at most may succeed.
+func (c checker) race(id string, least int) error {
 	var answers [16]error
 	var callers sync.WaitGroup
 	start := make(chan struct{})
@@ -129,7 +147,7 @@ func (c checker) race(id string) error {
 			return fmt.Errorf("a concurrent call failed: %w", err)
 		}
 	}
-	if accepted != 1 {
+	if accepted < least || accepted > 1 {
 		return fmt.Errorf("%d of %d concurrent calls with one id returned nil, expected 1", accepted, len(answers))
 	}
 	return nil

@@ -8,6 +8,7 @@ package pgstore
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"regexp"
@@ -16,6 +17,7 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 	"golang.org/x/time/rate"
 
@@ -35,7 +37,12 @@ const (
 	// The lock keeps a row that is being used again from being deleted.
 	purgeSQL = `DELETE FROM %[1]s WHERE digest = ANY (ARRAY (
 		SELECT digest FROM %[1]s WHERE expires_at <= now() ORDER BY expires_at LIMIT %[2]d FOR UPDATE SKIP LOCKED))`
+
+	probeSQL = `SELECT pg_typeof((SELECT expires_at FROM %s LIMIT 0)) = 'timestamptz'::regtype, current_setting('transaction_read_only')::bool`
 )
+
+// SQLSTATE codes.
+const undefinedTable, undefinedSchema = "42P01", "3F000"
 
 const (
 	purgeBatch = 1000
@@ -45,7 +52,8 @@ const (
 // Config configures a [Store]. If it cannot be meant, every method says so.
 type Config struct {
 	// Table is "name" or "schema.name", each up to 63 lower-case letters, digits and
-	// underscores. It must be the same on every instance. Empty means "tabtrust_jti".
+	// underscores. It must be one table for every instance, so name the schema if their
+	// search paths may differ. Empty means "tabtrust_jti".
 	Table string
 	// Timeout limits one use. Zero or less means 5 seconds.
 	Timeout time.Duration
@@ -59,10 +67,10 @@ type Config struct {
 // A Store records ids in one table, with one statement for each. It is safe for
 // concurrent use, and needs no closing.
 type Store struct {
-	pool               *pgxpool.Pool
-	cfg                Config
-	invalid            error
-	create, use, purge string
+	pool                      *pgxpool.Pool
+	cfg                       Config
+	invalid                   error
+	create, probe, use, purge string
 
 	purgeDue rate.Sometimes
 	purging  atomic.Bool
@@ -78,7 +86,8 @@ func New(pool *pgxpool.Pool, cfg Config) *Store {
 	table := pgx.Identifier(strings.Split(cfg.Table, ".")).Sanitize()
 	s := &Store{
 		pool: pool, cfg: cfg, purgeDue: rate.Sometimes{Interval: cfg.PurgeEvery},
-		create: fmt.Sprintf(createSQL, table), use: fmt.Sprintf(useSQL, table), purge: fmt.Sprintf(purgeSQL, table, purgeBatch),
+		create: fmt.Sprintf(createSQL, table), probe: fmt.Sprintf(probeSQL, table),
+		use: fmt.Sprintf(useSQL, table), purge: fmt.Sprintf(purgeSQL, table, purgeBatch),
 	}
 	if !tableName.MatchString(cfg.Table) {
 		s.invalid = fmt.Errorf("pgstore: Config.Table is %s, expected name or schema.name in lower-case letters, digits and underscores", text.Quote(cfg.Table))
@@ -93,20 +102,19 @@ func (s *Store) Setup(ctx context.Context) error {
 	if s.invalid != nil {
 		return s.invalid
 	}
-	if s.checkTable(ctx) == nil {
-		return nil
+	err := s.checkTable(ctx)
+	// At any other failure, CREATE might make a second table, earlier in the search path.
+	if failure, ok := errors.AsType[*pgconn.PgError](err); ok && (failure.Code == undefinedTable || failure.Code == undefinedSchema) {
+		// Of several that create it at once, all but one fail, and only after that one's commit.
+		_, notCreated := s.pool.Exec(ctx, s.create)
+		if err = s.checkTable(ctx); err != nil && notCreated != nil {
+			return fmt.Errorf("pgstore: cannot create table %s: %w", s.cfg.Table, notCreated)
+		}
 	}
-	// Of several that create it at once, all but one fail, and only after that one's commit.
-	_, notCreated := s.pool.Exec(ctx, s.create)
-	unusable := s.checkTable(ctx)
-	switch {
-	case unusable == nil:
-		return nil
-	case notCreated == nil || notCreated.Error() == unusable.Error():
-		return fmt.Errorf("pgstore: cannot use table %s: %w", s.cfg.Table, unusable)
-	default:
-		return fmt.Errorf("pgstore: cannot use table %s: %w; cannot create it: %w", s.cfg.Table, unusable, notCreated)
+	if err != nil {
+		return fmt.Errorf("pgstore: cannot use table %s: %w", s.cfg.Table, err)
 	}
+	return nil
 }
 
 // checkTable has the server plan the statements, which tests columns, key and rights.
@@ -115,7 +123,20 @@ func (s *Store) checkTable(ctx context.Context) error {
 	if err == nil && s.cfg.PurgeEvery > 0 {
 		_, err = s.pool.Exec(ctx, "EXPLAIN "+s.purge)
 	}
-	return err
+	var hasZone, readOnly bool
+	if err == nil {
+		err = s.pool.QueryRow(ctx, s.probe).Scan(&hasZone, &readOnly)
+	}
+	switch {
+	case err != nil:
+		return err
+	case !hasZone:
+		return errors.New("its expires_at is not a timestamptz, so sessions in different time zones would disagree")
+	case readOnly:
+		return errors.New("the connection is read-only: connect to the primary")
+	default:
+		return nil
+	}
 }
 
 // Use implements [jti.Store].

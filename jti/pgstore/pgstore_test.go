@@ -99,7 +99,11 @@ func setupAtOnce(t *testing.T, db database) {
 }
 
 func setupFails(t *testing.T, db database) {
-	db.exec("CREATE TABLE keyless (digest bytea, expires_at timestamptz)")
+	db.exec("CREATE TABLE keyless (digest bytea, expires_at timestamptz); CREATE TABLE zoneless (digest bytea PRIMARY KEY, expires_at timestamp)")
+	require.ErrorContains(t, pgstore.New(db.Pool, pgstore.Config{Table: "zoneless"}).Setup(t.Context()), "not a timestamptz")
+	db.store(pgstore.Config{Table: "standby"})
+	standby := connect(t, db.url+"&default_transaction_read_only=on")
+	require.ErrorContains(t, pgstore.New(standby.Pool, pgstore.Config{Table: "standby"}).Setup(t.Context()), "read-only")
 	for table, says := range map[string]string{
 		"keyless": "no unique or exclusion constraint", "nowhere.ids": `schema "nowhere" does not exist`, `a"; DROP TABLE keyless`: "Config.Table is",
 	} {
@@ -114,10 +118,11 @@ func setupFails(t *testing.T, db database) {
 func leastRights(t *testing.T, db database) {
 	cfg := pgstore.Config{Table: "granted"}
 	db.store(cfg)
-	db.exec("CREATE ROLE app LOGIN; GRANT SELECT, INSERT, UPDATE ON granted TO app")
+	// With a schema of its own first in its search path, the role could make a second table.
+	db.exec("CREATE ROLE app LOGIN; CREATE SCHEMA AUTHORIZATION app; GRANT SELECT, INSERT, UPDATE ON granted TO app")
 	app := connect(t, db.url+"&user=app")
 	require.ErrorContains(t, pgstore.New(app.Pool, cfg).Setup(t.Context()), "permission denied for table granted")
-	db.exec("GRANT DELETE ON granted TO app")
+	db.exec("DROP SCHEMA app; GRANT DELETE ON granted TO app")
 	require.NoError(t, app.store(cfg).Use(t.Context(), "issuer", "id", time.Hour))
 }
 

@@ -38,6 +38,7 @@ type Store struct {
 }
 
 // New returns a Store. It touches no network, and the client stays yours to close.
+// With a *redis.Ring, every use fails.
 func New(client redis.UniversalClient, cfg Config) *Store {
 	cfg.Prefix = cmp.Or(cfg.Prefix, "tabtrust:jti:")
 	cfg.Timeout = cmp.Or(max(cfg.Timeout, 0), jtirecord.Timeout)
@@ -48,6 +49,9 @@ func New(client redis.UniversalClient, cfg Config) *Store {
 func (s *Store) Use(ctx context.Context, issuer, id string, ttl time.Duration) error {
 	if err := jtirecord.CheckCall(ctx, ttl); err != nil {
 		return err
+	}
+	if _, isRing := s.client.(*redis.Ring); isRing {
+		return errors.New("redisstore: a Ring moves keys when a shard fails, which would let replays in: use one node, Sentinel or Cluster")
 	}
 	ctx, cancel := context.WithTimeout(ctx, s.cfg.Timeout)
 	defer cancel()

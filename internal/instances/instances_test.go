@@ -1,6 +1,8 @@
 //go:build linux
 
-package jti_test
+// Package instances races several processes over one store on a real server. It lies
+// here so that go mod tidy fetches no client for those who use package jti alone.
+package instances
 
 import (
 	"bufio"
