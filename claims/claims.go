@@ -15,12 +15,13 @@ import (
 
 // The names of Tableau's own claims, for issuers that build a token as a map.
 const (
-	OnDemandClaim = token.OnDemandClaim
-	GroupsClaim   = token.GroupsClaim
+	OnDemandClaim = token.OnDemandClaim // "https://tableau.com/oda"
+	GroupsClaim   = token.GroupsClaim   // "https://tableau.com/groups"
 )
 
 // Claims are the claims of one token. As a value or a pointer, it is a golang-jwt
-// Claims.
+// Claims. Do not embed it in a struct of your own, whose other fields would not be
+// marshalled: put further claims in Attributes.
 type Claims struct {
 	// Issuer (iss) is the authorization server's HTTPS URL.
 	Issuer string
@@ -50,9 +51,10 @@ type Claims struct {
 	ExpiresAt, NotBefore, IssuedAt time.Time
 }
 
-// HasScope reports whether the token grants a scope, by name or by a wildcard.
+// HasScope reports whether the token grants a scope, by name or by a wildcard. An
+// on-demand token grants embedding scopes alone, whatever it lists.
 func (c Claims) HasScope(needed scopes.Scope) bool {
-	return len(scopes.Missing(c.Scopes, needed)) == 0
+	return (!c.OnDemand || needed.IsEmbedding()) && len(scopes.Missing(c.Scopes, needed)) == 0
 }
 
 // Attribute returns a user attribute that is a string or a list of strings. It

@@ -82,3 +82,17 @@ func TestAttributeReadsWhatTableauWould(t *testing.T) {
 		assert.Equal(t, expected != nil, ok, name)
 	}
 }
+
+func TestAnAttributeCannotMisleadAReaderThatIgnoresCase(t *testing.T) {
+	var read gojwt.RegisteredClaims
+	require.NoError(t, json.Unmarshal(testkit.JSON(claims.Claims{Subject: "viewer", Attributes: map[string]any{"SUB": "admin", "ſub": "admin"}}), &read))
+	assert.Equal(t, "viewer", read.Subject)
+}
+
+func TestAnOnDemandTokenHasEmbeddingScopesAlone(t *testing.T) {
+	c := claims.Claims{Scopes: []scopes.Scope{scopes.ViewsEmbed, "tableau:users:*"}}
+	assert.True(t, c.HasScope(scopes.UsersDelete))
+	c.OnDemand = true
+	assert.False(t, c.HasScope(scopes.UsersDelete))
+	assert.True(t, c.HasScope(scopes.ViewsEmbed))
+}

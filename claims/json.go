@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"reflect"
+	"slices"
 	"time"
 	"unicode/utf8"
 
@@ -39,19 +40,31 @@ func (c Claims) MarshalJSON() ([]byte, error) {
 	if len(c.Groups) > 0 {
 		wire[GroupsClaim] = c.Groups
 	}
-	for name, value := range c.Attributes {
+	for name := range c.Attributes {
 		if token.IsNamed(name) {
 			return nil, fmt.Errorf("claims: attribute %q is a claim with a field of its own: set the field, or rename the attribute", name)
 		}
-		wire[name] = value
 	}
-	for name, value := range wire {
+	named, err := marshalObject(wire)
+	if err != nil || len(c.Attributes) == 0 {
+		return named, err
+	}
+	attributes, err := marshalObject(c.Attributes)
+	if err != nil {
+		return nil, err
+	}
+	// Attributes first: a reader that ignores letter case takes the last, which is then sub and not "Sub".
+	return slices.Concat(attributes[:len(attributes)-1], []byte(","), named[1:]), nil
+}
+
+func marshalObject(object map[string]any) ([]byte, error) {
+	for name, value := range object {
 		// encoding/json would write U+FFFD instead, and so make two names one.
 		if !utf8.ValidString(name) || !isValidText(reflect.ValueOf(value), 0) {
 			return nil, fmt.Errorf("claims: %s holds text that is not valid UTF-8", text.Quote(name))
 		}
 	}
-	return json.Marshal(wire)
+	return json.Marshal(object)
 }
 
 // isValidText checks the strings in v, and in its lists and maps as deep as a token may nest.

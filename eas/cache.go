@@ -188,10 +188,14 @@ func (c *cache) fetch(s state) *state {
 }
 
 // inOutage reports whether the issuer is known to be down, so that stale keys serve
-// without waiting for the next retry. A failure from long ago, or from well within
-// the set's freshness, says nothing about now: the issuer may since have revoked a key.
+// without waiting for the next retry. An old failure says little about now, when the
+// issuer may have revoked a key, and one from while the set was still fresh says less.
 func (s *state) inOutage(now time.Time, maxFresh time.Duration) bool {
-	return s.fault != nil && now.Sub(s.failedAt) < maxFresh && s.freshUntil.Sub(s.failedAt) < 2*lastRetry
+	trusted := 2 * lastRetry // in which steady traffic sees the next failure
+	if !s.failedAt.Before(s.freshUntil) {
+		trusted = max(trusted, maxFresh)
+	}
+	return s.fault != nil && now.Sub(s.failedAt) < trusted
 }
 
 // failure returns a copy of the last fetch's fault, since each caller owns its error.

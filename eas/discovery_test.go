@@ -55,6 +55,7 @@ func TestDiscoveryReportsTheFirstFailureThatIsNoNotFound(t *testing.T) {
 		{nil, testkit.Status(403), 151, "metadata_unavailable", "403"},
 		{eastest.HTMLPage, testkit.Status(403), 151, "metadata_unavailable", "not a JSON object"},
 		{testkit.Metadata(testkit.Issuer+"/", first), eastest.HTMLPage, 151, "metadata_mismatch", "trailing slash"},
+		{testkit.Metadata(testkit.Issuer, "https://me:secret@a.example"), nil, 149, "jwks_uri_invalid", `"https://xxxxx@a.example", expected an HTTPS URL: it has a user`},
 		{testkit.Body(`{"issuer":"` + testkit.Issuer + `"}`), nil, 149, "jwks_uri_invalid", "absent"},
 	} {
 		provider := testkit.NewPipeProvider(t)
@@ -76,7 +77,7 @@ func TestMovedKeysAreDiscoveredAgain(t *testing.T) {
 				provider.Handle(openID, testkit.Metadata(provider.URL, provider.URL+"/moved"))
 				provider.Handle("/moved", testkit.Body(testkit.JWKS(testkit.JWK("new", testkit.RSAKey()))))
 				if old != nil {
-					time.Sleep(time.Hour)
+					time.Sleep(15 * time.Minute)
 				}
 				require.NoError(t, lookUp(t, registry, "new"))
 			})

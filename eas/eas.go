@@ -27,7 +27,8 @@ import (
 type Config struct {
 	// HTTPClient fetches metadata and keys; set it for a private CA or a proxy. Nil
 	// means http.DefaultTransport. Whatever it allows, only HTTPS is used, with 3
-	// redirects and 1 MiB at most.
+	// redirects and 1 MiB at most. If you wrap a transport in a RoundTripper of your
+	// own, give it a TLSHandshakeTimeout, or a handshake that hangs outlives its fetch.
 	HTTPClient *http.Client
 	// FetchTimeout limits one fetch of the keys, discovery included. Zero means 10 seconds.
 	FetchTimeout time.Duration
@@ -63,8 +64,8 @@ func (c Config) withDefaults() (Config, error) {
 
 // A Server is an external authorization server. Its keys are found by discovery,
 // unless one of JWKSURL, JWKS and Keyfunc is set. Wherever they come from, an
-// encryption key, a shared secret, a key published with its private part and an RSA
-// key under 2048 bits are never used.
+// encryption key, a shared secret and an RSA key under 2048 bits are never used. Nor
+// is a key published with its private part, unless a Keyfunc has dropped that part.
 type Server struct {
 	// Name is a label for people.
 	Name string

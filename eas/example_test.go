@@ -1,10 +1,14 @@
 package eas_test
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"log"
 
 	"github.com/tabtrust/tabtrust/eas"
+	"github.com/tabtrust/tabtrust/eas/eastest"
+	taberrors "github.com/tabtrust/tabtrust/errors"
 )
 
 // Moving to a new provider, with no moment at which neither is trusted.
@@ -27,4 +31,23 @@ func ExampleRegistry_Switch() {
 	// Output:
 	// Old false
 	// New true
+}
+
+// Fetching the keys at start-up, to learn of a wrong URL before a user does.
+func ExampleRegistry_Refresh() {
+	idp, err := eastest.Start(eastest.Config{}) // stands in for your issuer
+	if err != nil {
+		log.Fatal(err)
+	}
+	registry := eas.NewRegistry(eas.Config{HTTPClient: idp.Client()})
+	if err := registry.Register(eas.Server{Issuer: idp.URL + "/", Enabled: true}); err != nil {
+		log.Fatal(err)
+	}
+	defer idp.Close()
+
+	if refusal, ok := errors.AsType[*taberrors.Error](registry.Refresh(context.Background())); ok {
+		fmt.Println(refusal.Hint)
+	}
+	// Output:
+	// They differ only by a trailing slash. The registered issuer, the metadata's issuer and each token's iss must be the same text.
 }

@@ -10,7 +10,7 @@ import (
 )
 
 // rediscoverEvery notices a key set that has moved while its old address still answers.
-const rediscoverEvery = time.Hour
+const rediscoverEvery = 15 * time.Minute
 
 // A fetcher gets one server's keys over the network. Only one fetch runs at a time.
 type fetcher struct {
@@ -29,12 +29,11 @@ func (f *fetcher) fetch() (*keyset.Set, time.Duration, *taberrors.Error) {
 	ctx, cancel := context.WithTimeout(context.Background(), f.timeout)
 	defer cancel()
 
-	discovered := false
-	if !f.pinned && (f.keysURL == "" || !time.Now().Before(f.rediscoverAt)) {
+	discovered := !f.pinned && (f.keysURL == "" || !time.Now().Before(f.rediscoverAt))
+	if discovered {
 		if fault := f.discover(ctx); fault != nil && f.keysURL == "" {
 			return nil, 0, fault
 		}
-		discovered = true
 	}
 	set, maxAge, fault := f.client.Keys(ctx, f.keysURL)
 	if fault != nil && !f.pinned && !discovered && ctx.Err() == nil {
@@ -42,7 +41,8 @@ func (f *fetcher) fetch() (*keyset.Set, time.Duration, *taberrors.Error) {
 			set, maxAge, fault = f.client.Keys(ctx, f.keysURL)
 		}
 	}
-	if fault != nil {
+	// By turns, so that neither the keys nor the discovery always gets what time the other leaves.
+	if fault != nil && !discovered {
 		f.rediscoverAt = time.Time{}
 	}
 	return set, maxAge, fault

@@ -34,13 +34,14 @@ func assertFinds(t *testing.T, registry *eas.Registry, kid, alg string, signers 
 func TestQuirksOfRealProviders(t *testing.T) {
 	key := testkit.RSAKey()
 	for name, change := range map[string]object{
-		"alg and use":          {"alg": "RS256", "use": "sig", "key_ops": []string{"verify"}},
-		"certificates":         {"x5c": []string{"not a certificate"}, "x5t": "wrong", "x5t#S256": 1, "x5u": "http://example.com"},
-		"unknown members":      {"status": "active", "nbf": 1493763266, "issuer": "https://example.com/{tenantid}"},
-		"null members":         {"alg": nil, "use": nil, "d": nil},
-		"padded":               {"n": base64.URLEncoding.EncodeToString(key.N.Bytes())},
-		"standard alphabet":    {"n": base64.StdEncoding.EncodeToString(key.N.Bytes())},
-		"a zero byte too many": {"n": testkit.Encode(append([]byte{0}, key.N.Bytes()...)), "e": "AAEAAQ"},
+		"alg and use":             {"alg": "RS256", "use": "sig", "key_ops": []string{"verify"}},
+		"certificates":            {"x5c": []string{"not a certificate"}, "x5t": "wrong", "x5t#S256": 1, "x5u": "http://example.com"},
+		"unknown members":         {"status": "active", "nbf": 1493763266, "issuer": "https://example.com/{tenantid}"},
+		"an ignored member twice": {"x5t": json.RawMessage(`{"a":1,"a":"` + "\xff" + `"}`)},
+		"null members":            {"alg": nil, "use": nil, "d": nil},
+		"padded":                  {"n": base64.URLEncoding.EncodeToString(key.N.Bytes())},
+		"standard alphabet":       {"n": base64.StdEncoding.EncodeToString(key.N.Bytes())},
+		"a zero byte too many":    {"n": testkit.Encode(append([]byte{0}, key.N.Bytes()...)), "e": "AAEAAQ"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			assertFinds(t, fixed(t, testkit.JWK("a+b/c=", key, change)), "a+b/c=", "RS256", key)
@@ -124,4 +125,16 @@ func TestAKeyfuncFetchesForAnUnknownKid(t *testing.T) {
 
 	provider.Publish(testkit.JWK("new", testkit.OtherRSAKey()))
 	assertFinds(t, registry, "new", "RS256", testkit.OtherRSAKey())
+	for range 3 { // past keyfunc's rate limit, which is no outage
+		testkit.Refused(t, lookUp(t, registry, "junk"), 10085, "key_not_found")
+	}
+}
+
+func TestOnlyAMemberThatIsReadMayNotRepeat(t *testing.T) {
+	with := func(kid, more string) json.RawMessage {
+		return append([]byte("{"+more), testkit.JSON(testkit.JWK(kid, testkit.RSAKey()))[1:]...)
+	}
+	registry := fixed(t, with("good", `"x5t":1,"x5t":2,`), with("odd", `"use":"enc","use":"sig",`))
+	assertFinds(t, registry, "good", "RS256", testkit.RSAKey())
+	assert.Contains(t, testkit.Refused(t, lookUp(t, registry, "odd"), 10085, "key_not_found").Detail, "it repeats use")
 }

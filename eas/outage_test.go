@@ -1,9 +1,12 @@
 package eas_test
 
 import (
+	"io"
+	"net"
 	"net/http"
 	"runtime"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/stretchr/testify/assert"
@@ -81,14 +84,61 @@ func TestAnOutageIsNotKeyNotFound(t *testing.T) {
 }
 
 func TestAnOldFailureDoesNotExcuseStaleKeys(t *testing.T) {
+	for failedAt, idle := range map[time.Duration]time.Duration{5*time.Minute - 10*time.Second: time.Minute, 6 * time.Minute: 15 * time.Minute} {
+		withBackend(t, func(t *testing.T, b *backend) {
+			require.NoError(t, b.verify("old"))
+			time.Sleep(failedAt)
+			b.fail(testkit.Status(503))
+			testkit.Refused(t, b.verify("junk"), 150, "keys_unavailable")
+			b.serve(time.Second, "", "new")
+			time.Sleep(idle)
+			testkit.Refused(t, b.verify("old"), 10085, "key_not_found")
+		})
+	}
+}
+
+func TestOnlyTheFirstCallerOfAnOutageWaits(t *testing.T) {
+	for maxFresh, pause := range map[time.Duration]time.Duration{time.Second: 7 * time.Second, 15 * time.Minute: 2 * time.Minute} {
+		synctest.Test(t, func(t *testing.T) {
+			b := newBackend(t, testkit.NewPipeProvider(t), eas.Config{MaxFresh: maxFresh})
+			require.NoError(t, b.verify("old"))
+			b.fail(eastest.Hang)
+			time.Sleep(6 * time.Minute)
+			require.NoError(t, b.verify("old"))
+			for range 20 {
+				time.Sleep(pause)
+				b.acceptsAtOnce("old")
+			}
+			time.Sleep(10 * time.Second)
+		})
+	}
+}
+
+func TestSlowKeysAreFetchedWhileDiscoveryHangs(t *testing.T) {
 	withBackend(t, func(t *testing.T, b *backend) {
 		require.NoError(t, b.verify("old"))
-		b.fail(testkit.Status(503))
-		testkit.Refused(t, b.verify("junk"), 150, "keys_unavailable")
-		b.serve(time.Second, "", "new")
-		time.Sleep(15 * time.Minute)
-		testkit.Refused(t, b.verify("old"), 10085, "key_not_found")
+		b.fail(eastest.Hang)
+		b.serve(6*time.Second, "", "old")
+		b.Handle(openID, eastest.Hang)
+		time.Sleep(2 * time.Hour)
+		testkit.Refused(t, b.verify("old"), 150, "keys_unavailable")
+		time.Sleep(time.Second)
+		require.NoError(t, b.verify("old"))
 	})
+}
+
+func TestAHandshakeThatHangsEndsWithItsFetch(t *testing.T) {
+	listener := testkit.Must(net.Listen("tcp", "127.0.0.1:0"))
+	defer func() { require.NoError(t, listener.Close()) }()
+	cfg := eas.Config{HTTPClient: &http.Client{Transport: &http.Transport{}}, FetchTimeout: time.Second}
+	registry := register(t, cfg, eas.Server{Issuer: first, JWKSURL: "https://" + listener.Addr().String()})
+	testkit.Refused(t, registry.Refresh(t.Context()), 150, "keys_unavailable")
+
+	conn := testkit.Must(listener.Accept())
+	require.NoError(t, conn.SetDeadline(time.Now().Add(time.Minute)))
+	_, err := io.Copy(io.Discard, conn)
+	require.NoError(t, err, "the client has not closed its connection")
+	require.NoError(t, conn.Close())
 }
 
 func TestOutagesOverTLSLeaveNoGoroutine(t *testing.T) {

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/MicahParks/jwkset"
 	"github.com/MicahParks/keyfunc/v3"
 	gojwt "github.com/golang-jwt/jwt/v5"
 
@@ -77,11 +76,12 @@ func (b borrowed) setFor(ctx context.Context, kid string) (*keyset.Set, error) {
 	if err != nil || set.Has(kid) {
 		return set, err
 	}
-	// Asking for the kid by name is what makes keyfunc fetch again.
+	// Asking for the kid by name is what makes keyfunc fetch again. Its error is not an
+	// outage: it also fails at its own rate limit, which any stranger can reach.
 	limited, cancel := context.WithTimeout(ctx, b.timeout)
 	defer cancel()
-	if _, err := b.keyfunc.Storage().KeyRead(limited, kid); err != nil && !errors.Is(err, jwkset.ErrKeyNotFound) {
-		return nil, keyfuncFailed(ctx, err)
+	if _, err := b.keyfunc.Storage().KeyRead(limited, kid); err != nil {
+		return set, ctx.Err()
 	}
 	return b.refresh(ctx)
 }

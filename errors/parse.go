@@ -20,8 +20,10 @@ const (
 // translated, and JSON within JSON.
 var (
 	jsonEscape = regexp.MustCompile(`\\+(u[0-9a-fA-F]{4}|[nrt"])`)
-	// code="401001", "code": 10084, errorCode=16
-	labelled = regexp.MustCompile(`(?i)(?:^|[^a-z])(?:(status\W?)|error[ _]?)?code["']?\s*[:=]?\s*["']?(\d{1,9})\b`)
+	// code="401001", "code": 10084, errorCode=16, error 16, and "401001:" at a line's start
+	labelled = regexp.MustCompile(`(?im)(?:^|[^a-z])(?:(?:(status\W?)|error[ _]?)?code["']?\s*[:=]?\s*["']?|error:? )(\d{1,9})\b|(?:^|: )\s*(4\d{5}):`)
+	// A header's value, a port and a version are no code.
+	notCode = regexp.MustCompile(`(?m)^[<>]? ?\w+(-\w+)+: \d+\s*$|[\w\]]([:.]\d+)+`)
 	// (16) at the end of a detail, also in full-width brackets
 	bracketed = regexp.MustCompile(`(?m)[(（]\s*(\d{1,9})\s*[)）][.。]?\s*(?:$|["'<,}])`)
 	word      = regexp.MustCompile(`[\w-]+`)
@@ -47,7 +49,7 @@ func Parse(text string) (Code, error) {
 	var found []Code
 	for _, match := range labelled.FindAllStringSubmatch(text, -1) {
 		if isHTTPStatus := match[1] != ""; !isHTTPStatus {
-			found = append(found, toCode(match[2]))
+			found = append(found, toCode(match[2]+match[3]))
 		}
 	}
 	// In any other REST error, a number in brackets may be part of some content's name.
@@ -57,12 +59,14 @@ func Parse(text string) (Code, error) {
 	for _, match := range bracketed.FindAllStringSubmatch(text, -1) {
 		found = append(found, toCode(match[1]))
 	}
+	hasNumber := slices.ContainsFunc(found, Code.isKnown)
 	words := make(map[string]bool)
-	for _, w := range word.FindAllString(text, -1) {
+	for _, w := range word.FindAllString(notCode.ReplaceAllString(text, " "), -1) {
 		words[strings.ToUpper(w)] = true
 	}
+	// A name counts only with no number, since LOGIN_FAILED may come with any.
 	for code, entry := range catalog {
-		if words[entry.name] {
+		if words[entry.name] && !hasNumber {
 			found = append(found, code)
 		}
 	}

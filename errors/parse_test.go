@@ -46,8 +46,9 @@ func TestParseIsNotMisled(t *testing.T) {
 	for text, expected := range map[string]taberrors.Code{
 		restXML("401002", "No access to Sales (5)"):                    401002,
 		restXML("401001", "Site Sales (5) on port 10084 refused (16)"): 16,
-		"sign-in failed with 10084 after 5 tries, 16 ms":               10084,
-		`16 LOGIN_FAILED (expired): exp is 5 s ago, kid "10084"`:       16,
+		"error 16": 16, "LOGIN_FAILED (10084)": 10084,
+		"sign-in failed with 10084 after 5 tries, 16 ms":         10084,
+		`16 LOGIN_FAILED (expired): exp is 5 s ago, kid "10084"`: 16,
 	} {
 		found, err := taberrors.Parse(text)
 		require.NoError(t, err, text)
@@ -58,6 +59,9 @@ func TestParseIsNotMisled(t *testing.T) {
 func TestParseSaysWhyThereIsNoCode(t *testing.T) {
 	for text, says := range map[string]string{
 		"": "no connected-app code", "it failed 5 times in 16 days": "no connected-app code", `{"statusCode":401}`: "no connected-app code",
+		"Content-Length: 10091\r\n\r\n" + restXML("401001", "Error"): "says only that a sign-in failed",
+		"dial tcp 127.0.0.1:10085: connection refused":               "no connected-app code",
+		"404004: Resource Not Found\n\t\tWorkbook Sales (5)":         "404004 is not one of",
 		"10093": "10093 is not one of", "401001": "says only that a sign-in failed",
 		restXML("401001", "Error signing in"):       "says only that a sign-in failed",
 		restJSON("401001", "Error (10093)"):         "10093 is not one of",

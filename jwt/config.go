@@ -35,7 +35,8 @@ type Config struct {
 	// MaxLifetime is how far from now exp may be. Zero means 10 minutes.
 	MaxLifetime time.Duration
 	// Leeway allows for clocks that differ, in exp, nbf and MaxLifetime alike. Zero
-	// means none, and 5 minutes is the most.
+	// means none, and 5 minutes is the most. Verifiers that share a store need the same
+	// leeway, within a minute, or one outlasts the records of another.
 	Leeway time.Duration
 	// BlockedAlgorithms are refused with 10087. "EdDSA" and "Ed25519" are one algorithm.
 	BlockedAlgorithms []string

@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"log"
+	"strings"
 
+	"github.com/tabtrust/tabtrust/claims"
 	"github.com/tabtrust/tabtrust/eas/eastest"
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/jwt"
@@ -35,7 +37,7 @@ func Example() {
 }
 
 func ExampleVerifier_VerifyRequest() {
-	idp, verifier := setUp(jwt.Site{LUID: eastest.LUID, RestrictEmbedding: true, AllowList: []string{"*.example.com"}})
+	idp, verifier := setUp(jwt.Config{Site: jwt.Site{LUID: eastest.LUID, RestrictEmbedding: true, AllowList: []string{"*.example.com"}}})
 	defer idp.Close()
 
 	for _, origin := range []string{"https://app.example.com", "https://example.org"} {
@@ -49,7 +51,7 @@ func ExampleVerifier_VerifyRequest() {
 }
 
 func ExampleVerifier_Inspect() {
-	idp, verifier := setUp(jwt.Site{LUID: eastest.LUID, Users: jwt.Names("ada@example.com")})
+	idp, verifier := setUp(jwt.Config{Site: jwt.Site{LUID: eastest.LUID, Users: jwt.Names("ada@example.com")}})
 	defer idp.Close()
 
 	token := idp.Token(eastest.Claim("jti", nil), eastest.Claim("scp", "tableau:views:embed"))
@@ -75,13 +77,55 @@ func ExampleLint() {
 	// scopes_missing
 }
 
+// With a site but no keys, all is checked but the issuer and the signature.
+func ExampleInspect() {
+	const token = "eyJhbGciOiJFUzI1NiIsImtpZCI6IjEifQ.eyJpc3MiOiJodHRwczovL2EiLCJhdWQiOiJhcGkifQ.AA" // its aud is "api"
+	report, err := jwt.Inspect(context.Background(), jwt.Config{Site: jwt.Site{Audience: "tableau"}}, jwt.Request{Token: token})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(report.Faults[0].Detail)
+	// Output: aud is "api", expected "tableau"
+}
+
+func ExampleOutcome() {
+	count := func(_ context.Context, outcome jwt.Outcome) { fmt.Printf("%d %q\n", outcome.Code, outcome.Reason) }
+	idp, verifier := setUp(jwt.Config{Site: jwt.Site{LUID: eastest.LUID}, Observe: count})
+	defer idp.Close()
+
+	_, _ = verifier.Verify(context.Background(), idp.Token())
+	_, _ = verifier.Verify(context.Background(), idp.BadToken(taberrors.ReasonExpired))
+	// Output:
+	// 0 ""
+	// 16 "expired"
+}
+
+// teams is a Directory. A real one would ask a database.
+type teams struct{}
+
+func (teams) Has(_ context.Context, name string) (bool, error) {
+	return strings.HasPrefix(name, "Team "), nil
+}
+
+func ExampleDirectory() {
+	idp, verifier := setUp(jwt.Config{Site: jwt.Site{LUID: eastest.LUID, Groups: teams{}}})
+	defer idp.Close()
+
+	token := idp.Token(eastest.Claim(claims.GroupsClaim, []string{"Team East", "Everyone"}))
+	if user, err := verifier.Verify(context.Background(), token); err == nil {
+		fmt.Println(user.Groups)
+	}
+	// Output: [Team East]
+}
+
 // setUp starts a test issuer, and returns a verifier that trusts it.
-func setUp(site jwt.Site) (*eastest.Server, *jwt.Verifier) {
+func setUp(cfg jwt.Config) (*eastest.Server, *jwt.Verifier) {
 	idp, err := eastest.Start(eastest.Config{})
 	if err != nil {
 		log.Fatal(err)
 	}
-	verifier, err := jwt.NewVerifier(jwt.Config{Site: site, Registry: idp.Registry()})
+	cfg.Registry = idp.Registry()
+	verifier, err := jwt.NewVerifier(cfg)
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -1,10 +1,12 @@
 package jwt
 
 import (
+	"errors"
 	"slices"
 	"strings"
 
-	"github.com/tabtrust/tabtrust/internal/text"
+	"github.com/tabtrust/tabtrust/internal/algorithm"
+	"github.com/tabtrust/tabtrust/internal/strictjson"
 	"github.com/tabtrust/tabtrust/internal/token"
 	"github.com/tabtrust/tabtrust/scopes"
 )
@@ -14,10 +16,18 @@ import (
 
 const (
 	ownServerHint = "sign tokens in your own backend, as package eas/issuer does"
+	cutShortHint  = "The token looks cut short, as by a log or a column. Pass the whole of it."
 	graphHint     = "A nonce in the header marks a Microsoft Graph token, which only Graph can verify. Request a token for your own API instead."
 )
 
-func formHint(raw string) string {
+func encryptedHint(raw string) string {
+	if strings.HasSuffix(raw, "...") {
+		return cutShortHint
+	}
+	return "Switch token encryption off at the issuer, and sign the token instead."
+}
+
+func formHint(raw string, why error) string {
 	const bearer = "bearer "
 	has := func(c byte) bool { return strings.IndexByte(raw, c) >= 0 }
 	switch {
@@ -31,7 +41,11 @@ func formHint(raw string) string {
 		return "Remove the quotes around the token."
 	case has(' ') || has('\n') || has('\r') || has('\t'):
 		return "Remove the white space in or around the token, such as a final newline."
-	case !has('.'):
+	case strings.HasSuffix(raw, "..."):
+		return cutShortHint
+	case errors.Is(why, strictjson.ErrRepeated):
+		return "Have the issuer write each name once. Readers disagree on which of two counts."
+	case !has('.') || (strings.Count(raw, ".") == 1 && !strings.HasPrefix(raw, "ey")):
 		return "This may be an opaque token, which only its issuer can read. Have the issuer give JWT access tokens."
 	case has('='):
 		return `Remove the "=" padding: a JWT uses base64url without it.`
@@ -66,10 +80,27 @@ func (t *trial) issuerHint(issuer string) string {
 }
 
 func (t *trial) signatureHint() string {
-	if t.token.Header.Get("nonce") != "" {
+	if t.isForGraph() {
 		return graphHint
 	}
+	if t.looksCutShort() {
+		return cutShortHint
+	}
 	return "Sign with the private half of the key published under this kid, and pass the token on unchanged."
+}
+
+func (t *trial) isForGraph() bool { return t.token.Header.Get("nonce") != "" }
+
+// looksCutShort spots a signature of a size that no usual key gives.
+func (t *trial) looksCutShort() bool {
+	size := len(t.token.Signature)
+	if t.alg == nil || size == 0 {
+		return false
+	}
+	if t.alg.KeyKind == algorithm.RSA {
+		return size < algorithm.MinRSABits/8 && size != 1024/8
+	}
+	return size < 64
 }
 
 func claimFormHint(name string) string {
@@ -93,7 +124,7 @@ func (t *trial) audienceHint(expected string) string {
 	for _, found := range t.claims.Audience {
 		luid, isCloud := strings.CutPrefix(found, token.CloudPrefix)
 		switch {
-		case strings.EqualFold(found, t.audience) && found != "", t.audience == "" && suitsSomeSite(strings.ToLower(found)):
+		case strings.EqualFold(found, t.audience) && found != "", t.audience == "" && token.SuitsSomeSite(strings.ToLower(found)):
 			return "It differs only by letter case, and audiences compare exactly. " + set
 		case t.audience == token.ServerAudience && isCloud:
 			return "That is Tableau Cloud's form, and this site expects Tableau Server's. " + set
@@ -111,9 +142,10 @@ func (t *trial) audienceHint(expected string) string {
 			return `"account" is Keycloak's default audience, which an audience mapper adds to. ` + set
 		case found == "api://default":
 			return `"api://default" is Okta's default audience, which is a setting of the authorization server. ` + set
-		case t.audience != token.ServerAudience && !token.IsUUID(found) && !strings.Contains(found, ":"):
-			return "If that is the site's name: Tableau Cloud goes by the LUID. " + set
 		}
+	}
+	if found := t.claims.Audience; len(found) == 1 && t.audience != token.ServerAudience && !token.IsUUID(found[0]) && !strings.Contains(found[0], ":") {
+		return "If that is the site's name: Tableau Cloud goes by the LUID. " + set
 	}
 	return set
 }
@@ -155,18 +187,6 @@ func originHint(origin string) string {
 		return "An origin has a scheme and a host, as in https://app.example.com. A sandboxed frame or a file sends null, which no list allows."
 	}
 	return ""
-}
-
-// quoteOrigin leaves out a Referer's path and query, where a token may be.
-func quoteOrigin(origin string) string {
-	host := 0
-	if i := strings.Index(origin, "://"); i >= 0 {
-		host = i + len("://")
-	}
-	if end := strings.IndexAny(origin[host:], "/?#"); end >= 0 {
-		origin = origin[:host+end]
-	}
-	return text.URL(origin)
 }
 
 func (t *trial) grantHint(missing []scopes.Scope) string {

@@ -24,6 +24,11 @@ func TestHintsNameTheNearMiss(t *testing.T) {
 		{10084, "malformed", "padding", goodToken() + "=="},
 		{10084, "malformed", "opaque", "2YotnFZFEjr1zCsicMWpAA"},
 		{10084, "malformed", "access_token", `{"access_token":"` + goodToken() + `"}`},
+		{10084, "malformed", "opaque token", "ya29.a0AfH6SMBx"},
+		{10084, "malformed", "each name once", signText(goodHeader, claimsText(`,"sub":"a"`))},
+		{10098, "encrypted", "cut short", goodToken()[:100] + "..."},
+		{10084, "bad_signature", "looks cut short", unsign(goodToken()) + "AAAA"},
+		{142, "issuer_unknown", "Graph token", testkit.Token{Header: object{"nonce": "n"}, Claims: object{"iss": "https://sts.windows.net/1/"}}.Sign()},
 		{10083, "kid_missing", "x5t", withHeader(object{"kid": absent, "x5t": "abc"})},
 		{144, "issuer_invalid", "direct-trust", testkit.Token{Header: object{"alg": "HS256", "iss": testkit.LUID}, Claims: object{"iss": absent}}.Sign()},
 		{142, "issuer_unknown", "trailing slash", withClaims(object{"iss": testkit.Issuer + "/"})},
@@ -31,7 +36,7 @@ func TestHintsNameTheNearMiss(t *testing.T) {
 		{10084, "bad_signature", "Microsoft Graph", testkit.Token{Key: testkit.OtherRSAKey(), Header: object{"nonce": "n"}}.Sign()},
 		{10084, "audience", "Cognito", withClaims(object{"aud": absent, "client_id": "app"})},
 		{10084, "audience", "for Tableau Server", withClaims(object{"aud": "tableau"})},
-		{10084, "audience", "bare LUID", withClaims(object{"aud": testkit.LUID})},
+		{10084, "audience", "bare LUID", withClaims(object{"aud": []string{"my-api", testkit.LUID}})},
 		{10084, "audience", "site's name", withClaims(object{"aud": "tableau:acme"})},
 		{10084, "audience", "site's name", withClaims(object{"aud": "acme"})},
 		{10084, "audience", "letter case", withClaims(object{"aud": "tableau:" + strings.ToUpper(testkit.LUID)})},
@@ -53,7 +58,14 @@ func TestHintsNameTheNearMiss(t *testing.T) {
 	}
 }
 
-func TestAnHourOfLifeIsNotTakenForATimeZone(t *testing.T) {
-	err := verify(t, newVerifier(t, config(t)), withClaims(object{"exp": in(3600)}))
-	assert.Equal(t, "Have the issuer give tokens that live for 10m at most.", testkit.Refused(t, err, 10096, "lifetime").Hint)
+func TestALongLifeIsNotBlamedOnClocks(t *testing.T) {
+	for _, dates := range []object{{"exp": in(3600)}, {"iat": in(0), "exp": in(720)}} {
+		err := verify(t, newVerifier(t, config(t)), withClaims(dates))
+		assert.Equal(t, "Have the issuer give tokens that live for 10m at most.", testkit.Refused(t, err, 10096, "lifetime").Hint)
+	}
+}
+
+func TestAPasswordInTheIssuerIsHidden(t *testing.T) {
+	err := verify(t, newVerifier(t, config(t)), withClaims(object{"iss": "https://me:secret@idp.example.com"}))
+	assert.Contains(t, testkit.Refused(t, err, 144, "issuer_invalid").Detail, `"https://xxxxx@idp.example.com"`)
 }

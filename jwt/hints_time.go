@@ -47,13 +47,15 @@ func (t *trial) lifetimeHint() string {
 	if hint := t.millisecondsHint("exp"); hint != "" {
 		return hint
 	}
+	// By its own dates the token lives too long, whatever the clocks say.
+	if !t.claims.IssuedAt.IsZero() && t.claims.ExpiresAt.Sub(t.claims.IssuedAt) > t.cfg.MaxLifetime {
+		return shorten
+	}
 	if over := t.claims.ExpiresAt.Sub(t.now()) - t.cfg.MaxLifetime; over <= smallSkew {
 		return shorten + " " + skewHint(over)
 	}
-	// With iat and exp far apart, or exp just short of whole hours, the token simply lives too long.
-	hours := t.zoneOffset(t.claims.ExpiresAt)
-	longLived := !t.claims.IssuedAt.IsZero() && t.claims.ExpiresAt.Sub(t.claims.IssuedAt) > t.cfg.MaxLifetime
-	if hours != 0 && !longLived && t.claims.ExpiresAt.Sub(t.now()) > time.Duration(hours)*time.Hour {
+	// With exp just short of whole hours, it is the life that is whole hours.
+	if hours := t.zoneOffset(t.claims.ExpiresAt); hours != 0 && t.claims.ExpiresAt.Sub(t.now()) > time.Duration(hours)*time.Hour {
 		return shorten + " " + zoneHint(hours)
 	}
 	return shorten

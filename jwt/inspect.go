@@ -25,7 +25,7 @@ func (v *Verifier) Inspect(ctx context.Context, r Request) Report {
 		}
 		if why := rule.obstacle(t, obstacles); why != "" {
 			obstacles[rule.name] = why
-			report.Skipped = append(report.Skipped, Skip{Check: rule.name, Why: why})
+			report.Skipped = append(report.Skipped, Skip{Name: rule.name, Detail: why})
 		} else if fault := rule.check(t); fault != nil {
 			obstacles[rule.name] = "the " + rule.name + " check failed"
 			report.Faults = append(report.Faults, fault)
@@ -34,7 +34,7 @@ func (v *Verifier) Inspect(ctx context.Context, r Request) Report {
 		}
 	}
 	if v.audience == "" {
-		report.Skipped = append(report.Skipped, Skip{Check: "site", Why: "no site was given, so aud was checked for its form alone"})
+		report.Skipped = append(report.Skipped, Skip{Name: "site", Detail: "no site was given, so aud was checked for its form alone"})
 	}
 	if obstacles["form"] == "" {
 		report.Warnings = t.warnings()
@@ -46,14 +46,14 @@ func (v *Verifier) Inspect(ctx context.Context, r Request) Report {
 // Lint is [Verifier.Inspect] for someone with no site, issuer or keys. It uses no
 // network, and does not check the signature.
 func Lint(token string) Report {
-	report, _ := LintRequest(context.Background(), Config{}, Request{Token: token}) // the zero Config is never wrong
+	report, _ := Inspect(context.Background(), Config{}, Request{Token: token}) // the zero Config is never wrong
 	return report
 }
 
-// LintRequest is [Lint] for someone who has part of a [Config]: its Registry may be
-// nil and its Site unnamed, and the checks that need those are skipped. It fails for
-// a Config that is wrong in any other way.
-func LintRequest(ctx context.Context, cfg Config, r Request) (Report, error) {
+// Inspect is [Verifier.Inspect] for someone who has only part of a [Config]: its Registry
+// may be nil and its Site unnamed, and the checks that need those are skipped. It fails
+// for a Config that is wrong in any other way.
+func Inspect(ctx context.Context, cfg Config, r Request) (Report, error) {
 	v, err := configure(cfg)
 	if err != nil {
 		return Report{}, err
@@ -96,7 +96,8 @@ func algorithmIsNone(t *trial) string {
 
 // shortButEarly spots an exp that is far off only because all the token's times are.
 func shortButEarly(t *trial) string {
-	return because(alreadyValid(t) != nil && t.claims.ExpiresAt.Sub(t.claims.NotBefore) <= t.cfg.MaxLifetime, "the nbf check failed")
+	life := t.claims.ExpiresAt.Sub(t.claims.NotBefore)
+	return because(alreadyValid(t) != nil && life > 0 && life <= t.cfg.MaxLifetime, "the nbf check failed")
 }
 
 func onDemandUnknown(t *trial) string {

@@ -5,6 +5,7 @@ import (
 	"crypto/rsa"
 	"maps"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -138,6 +139,7 @@ func TestWarnings(t *testing.T) {
 		withClaims(object{"sub": "viewer"}):                                        "subject_not_email",
 		withClaims(object{oda: false}):                                             "on_demand_boolean",
 		withClaims(object{groups: []string{"Sales", "sales"}}):                     "unknown_group",
+		scp("openid", "views:embed"):                                               "no_tableau_scope",
 		scp("tableau:metrics:embed"):                                               "retired_scope",
 		scp("tableau:view:embed"):                                                  "unknown_scope",
 		scp("tableau:views:embed tableau:content:read"):                            "joined_scopes",
@@ -173,10 +175,12 @@ func TestInspectGoesOnPastTheIssuerAndTheSignature(t *testing.T) {
 func TestLintNeedsNothing(t *testing.T) {
 	report := jwt.Lint(testkit.Token{Key: testkit.OtherRSAKey()}.Sign())
 	assert.Empty(t, report.Faults)
-	assert.Contains(t, report.Skipped, jwt.Skip{Check: "signature", Why: "no keys were given, so the signature was NOT checked"})
+	assert.Contains(t, report.Skipped, jwt.Skip{Name: "signature", Detail: "no keys were given, so the signature was NOT checked"})
 
 	testkit.Refused(t, jwt.Lint(testkit.Token{Claims: object{"aud": "tableau:acme"}}.Sign()).Faults[0], 10084, "audience")
 	assert.Equal(t, "server_audience", jwt.Lint(testkit.Token{Claims: object{"aud": "tableau"}}.Sign()).Warnings[0].Name)
+	whole := testkit.Token{}.Sign()
+	assert.Equal(t, "short_signature", jwt.Lint(whole[:len(whole)-30]).Warnings[0].Name)
 	huge := jwt.Lint(strings.Repeat("x", 1<<20))
 	require.Len(t, huge.Faults, 1)
 	testkit.Refused(t, huge.Faults[0], 10103, "too_large")
@@ -185,7 +189,32 @@ func TestLintNeedsNothing(t *testing.T) {
 func TestReportAsJSON(t *testing.T) {
 	assert.JSONEq(t, `{"faults":[],"warnings":[],"skipped":[],"passed":[],"unverified_header":null,"unverified_claims":null}`, string(testkit.JSON(jwt.Report{})))
 	written := string(testkit.JSON(jwt.Lint(testkit.Token{Claims: object{"jti": absent, "sub": "a"}}.Sign())))
-	for _, part := range []string{`"faults":[{"code":10094,`, `"warnings":[{"name":"subject_not_email","detail":`, `"skipped":[{"check":"issuer","why":`, `"sub":"a"`} {
+	for _, part := range []string{`"faults":[{"code":10094,`, `"warnings":[{"name":"subject_not_email","detail":`, `"skipped":[{"name":"iss_trusted","detail":`, `"sub":"a"`} {
 		assert.Contains(t, written, part)
+	}
+}
+
+func TestALongLifeIsAFaultOfItsOwnUnlessAllTimesAreLate(t *testing.T) {
+	verifier := newVerifier(t, config(t))
+	for _, c := range []struct {
+		nbf, exp float64
+		faults   int
+	}{{in(7200), in(7500), 1}, {in(7200), in(9000), 2}, {in(0) * 1000, in(3600), 2}, {in(0) * 1000, in(300) * 1000, 2}} {
+		report := verifier.Inspect(t.Context(), jwt.Request{Token: withClaims(object{"nbf": c.nbf, "exp": c.exp})})
+		assert.Len(t, report.Faults, c.faults, report)
+	}
+}
+
+func TestTheDocsNameEveryCheck(t *testing.T) {
+	docs := string(testkit.Must(os.ReadFile("../docs/testing.md")))
+	for _, token := range []string{onDemandToken(), withClaims(object{groups: "Sales"})} {
+		report := testkit.Must(jwt.Inspect(t.Context(), jwt.Config{Now: config(t).Now}, jwt.Request{Token: token, Scopes: scopes.ForView(), Embed: &jwt.Embed{}}))
+		require.Empty(t, report.Faults)
+		for _, skip := range report.Skipped {
+			report.Passed = append(report.Passed, skip.Name)
+		}
+		for _, name := range report.Passed {
+			assert.Contains(t, docs, "`"+name+"`")
+		}
 	}
 }

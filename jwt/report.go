@@ -37,9 +37,10 @@ type Warning struct {
 
 // A Skip is a check that could not run.
 type Skip struct {
-	// Check is stable, such as "signature". The wording of Why may change.
-	Check string `json:"check"`
-	Why   string `json:"why"`
+	// Name is stable, such as "signature".
+	Name string `json:"name"`
+	// Detail says why it could not run. Its wording may change.
+	Detail string `json:"detail"`
 }
 
 // MarshalJSON writes an empty list as [], never as null.
@@ -69,10 +70,10 @@ func (r Report) String() string {
 	var causes []string
 	checks := make(map[string][]string)
 	for _, skip := range r.Skipped {
-		if !slices.Contains(causes, skip.Why) {
-			causes = append(causes, skip.Why)
+		if !slices.Contains(causes, skip.Detail) {
+			causes = append(causes, skip.Detail)
 		}
-		checks[skip.Why] = append(checks[skip.Why], skip.Check)
+		checks[skip.Detail] = append(checks[skip.Detail], skip.Name)
 	}
 	for _, why := range causes {
 		list.Add(checklist.Skip, strings.Join(checks[why], ", ")+": "+why)

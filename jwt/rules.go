@@ -25,9 +25,9 @@ var rules = []rule{
 
 	// Who signed it.
 	{name: "iss", check: namesIssuer, needs: on("form")},
-	{name: "issuer", check: issuerTrusted, needs: on("iss"), blind: noRegistry},
-	{name: "algorithm", check: algorithmAllowed, needs: on("alg"), blind: algorithmIsNone},
-	{name: "key", check: keyPublished, needs: on("issuer", "algorithm", "kid")},
+	{name: "iss_trusted", check: issuerTrusted, needs: on("iss"), blind: noRegistry},
+	{name: "alg_allowed", check: algorithmAllowed, needs: on("alg"), blind: algorithmIsNone},
+	{name: "key", check: keyPublished, needs: on("iss_trusted", "alg_allowed", "kid")},
 	{name: "signature", check: signatureHolds, needs: on("key", "signed")},
 
 	// What it claims.
@@ -57,7 +57,7 @@ var rules = []rule{
 	{name: "user", check: userExists, when: isForUser, needs: on("sub", "on_demand_type"), blind: noUserDirectory},
 	{name: "groups", check: keepSiteGroups, when: hasMembership, needs: on("groups_type"), blind: noGroupDirectory},
 	{name: "origin", check: originAllowed, when: isEmbedding, blind: originUnknown},
-	{name: "scopes", check: scopesGranted, when: needsScopes, needs: on("scp")},
+	{name: "scp_granted", check: scopesGranted, when: needsScopes, needs: on("scp")},
 
 	// Last, so that a refused token is not spent.
 	{name: "replay", check: firstUse, blind: neverSpends},

@@ -30,7 +30,7 @@ func audienceFits(t *trial) fault {
 			return nil
 		}
 		expected = text.Quote(t.audience)
-	} else if slices.ContainsFunc(t.claims.Audience, suitsSomeSite) {
+	} else if slices.ContainsFunc(t.claims.Audience, token.SuitsSomeSite) {
 		return nil
 	}
 	found := "absent"
@@ -38,12 +38,6 @@ func audienceFits(t *trial) fault {
 		found = text.List(t.claims.Audience)
 	}
 	return refusal.New(taberrors.ReasonAudience, "aud is "+found+", expected "+expected, t.audienceHint(expected))
-}
-
-// suitsSomeSite is all that can be asked of an audience when the site is not known.
-func suitsSomeSite(audience string) bool {
-	luid, isCloud := strings.CutPrefix(audience, token.CloudPrefix)
-	return audience == token.ServerAudience || (isCloud && token.IsUUID(luid) && luid == strings.ToLower(luid))
 }
 
 func hasSubject(t *trial) fault {
@@ -72,7 +66,7 @@ func notExpired(t *trial) fault {
 func alreadyValid(t *trial) fault {
 	if now, start := t.now(), t.claims.NotBefore; now.Add(t.cfg.Leeway).Before(start) {
 		return refusal.New(taberrors.ReasonNotYetValid,
-			fmt.Sprintf("the token is not valid for another %s: nbf is %s, and now is %s", span(start.Sub(now)), stamp(start), stamp(now)), t.earlyHint())
+			fmt.Sprintf("the token becomes valid %s from now: nbf is %s, and now is %s", span(start.Sub(now)), stamp(start), stamp(now)), t.earlyHint())
 	}
 	return nil
 }

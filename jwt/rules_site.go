@@ -6,6 +6,7 @@ import (
 	"time"
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/allowlist"
 	"github.com/tabtrust/tabtrust/internal/refusal"
 	"github.com/tabtrust/tabtrust/internal/text"
 	"github.com/tabtrust/tabtrust/internal/token"
@@ -122,7 +123,7 @@ func originAllowed(t *trial) fault {
 	if len(t.allowList) > 0 {
 		allowed = text.List(t.cfg.Site.AllowList)
 	}
-	return refusal.New(taberrors.ReasonOrigin, fmt.Sprintf("origin %s is not on the allow list, %s", quoteOrigin(origin), allowed), originHint(origin))
+	return refusal.New(taberrors.ReasonOrigin, fmt.Sprintf("origin %s is not on the allow list, %s", text.URL(allowlist.OriginOf(origin)), allowed), originHint(origin))
 }
 
 func scopesGranted(t *trial) fault {

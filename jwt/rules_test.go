@@ -273,7 +273,7 @@ func TestAcceptances(t *testing.T) {
 		"on-demand, no account":      {onDemandToken(), []setup{onDemandSite, needing(scopes.ViewsEmbed), site(func(s *jwt.Site) { s.Users = jwt.Names() })}},
 		"a user by iframe-auth":      {goodToken(), []setup{embedded(jwt.Embed{IframeAuth: true})}},
 		"allowed origin":             {goodToken(), []setup{restricted, embedded(jwt.Embed{Origin: "https://APP.example.com"})}},
-		"allowed Referer":            {goodToken(), []setup{restricted, embedded(jwt.Embed{Origin: "https://app.example.com/page?a=b"})}},
+		"allowed Referer":            {goodToken(), []setup{restricted, embedded(jwt.Embed{Origin: "https://app.example.com/50%-off?a=b"})}},
 		"REST on a restricted site":  {goodToken(), []setup{restricted}},
 		"wildcard scope":             {withClaims(object{"scp": []string{"tableau:users:*"}}), []setup{needing(scopes.UsersRead)}},
 		"second key of a kid": {goodToken(), []setup{

@@ -28,7 +28,7 @@ func withinSize(t *trial) fault {
 func notEncrypted(t *trial) fault {
 	if token.IsEncrypted(t.request.Token) {
 		return refusal.New(taberrors.ReasonEncrypted, "the token has the 5 segments of an encrypted JWT, expected the 3 of a signed one",
-			"Switch token encryption off at the issuer, and sign the token instead.")
+			encryptedHint(t.request.Token))
 	}
 	return nil
 }
@@ -36,7 +36,7 @@ func notEncrypted(t *trial) fault {
 func wellFormed(t *trial) fault {
 	var err error
 	if t.token, err = t.parser.Parse(t.request.Token); err != nil {
-		return refusal.New(taberrors.ReasonMalformed, err.Error(), formHint(t.request.Token))
+		return refusal.New(taberrors.ReasonMalformed, err.Error(), formHint(t.request.Token, err))
 	}
 	return nil
 }
@@ -92,11 +92,11 @@ func namesIssuer(t *trial) fault {
 	}
 	issuer, _ := found.Text()
 	if err := discovery.CheckIssuer(issuer); err != nil {
-		return refusal.New(taberrors.ReasonIssuerInvalid, "iss is "+found.Describe()+", expected an issuer's URL: "+err.Error(), t.issuerHint(issuer))
+		return refusal.New(taberrors.ReasonIssuerInvalid, "iss is "+found.DescribeURL()+", expected an issuer's URL: "+err.Error(), t.issuerHint(issuer))
 	}
 	if other, _ := inHeader.Text(); inHeader != "" && other != issuer {
 		return refusal.New(taberrors.ReasonIssuerInvalid,
-			"iss is "+inHeader.Describe()+" in the header, but "+inClaims.Describe()+" in the claims",
+			"iss is "+inHeader.DescribeURL()+" in the header, but "+inClaims.Describe()+" in the claims",
 			"Give iss in one place, or the same in both.")
 	}
 	t.claims.Issuer = issuer
@@ -104,7 +104,11 @@ func namesIssuer(t *trial) fault {
 }
 
 func issuerTrusted(t *trial) fault {
-	return registryFault(t.cfg.Registry.CheckIssuer(t.claims.Issuer))
+	fault := registryFault(t.cfg.Registry.CheckIssuer(t.claims.Issuer))
+	if fault != nil && fault.Reason == taberrors.ReasonIssuerUnknown && t.isForGraph() && strings.Contains(t.claims.Issuer, "//sts.windows.net/") {
+		fault.Hint = graphHint
+	}
+	return fault
 }
 
 func algorithmAllowed(t *trial) fault {

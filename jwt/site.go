@@ -3,7 +3,8 @@ package jwt
 import (
 	"context"
 	"slices"
-	"strings"
+
+	"github.com/tabtrust/tabtrust/internal/token"
 )
 
 // A Site is what a Tableau site's settings say about who may sign in.
@@ -31,7 +32,7 @@ type Site struct {
 }
 
 func (s Site) clone() Site {
-	s.LUID = strings.ToLower(strings.TrimSpace(s.LUID))
+	s.LUID = token.NormalLUID(s.LUID)
 	s.AllowList = slices.Clone(s.AllowList)
 	return s
 }

@@ -105,8 +105,8 @@ func (v *Verifier) verify(ctx context.Context, r Request) (*claims.Claims, error
 			continue
 		}
 		if fault := rules[i].check(t); fault != nil {
-			if fault.Temporary() && ctx.Err() != nil {
-				return nil, ctx.Err()
+			if fault.Temporary() && ended(ctx) != nil {
+				return nil, ended(ctx)
 			}
 			return nil, fault
 		}
@@ -114,4 +114,12 @@ func (v *Verifier) verify(ctx context.Context, r Request) (*claims.Claims, error
 	t.claims.ReadAttributes(t.token.Claims)
 	verified := claims.Claims(t.claims)
 	return &verified, nil
+}
+
+// ended is ctx.Err, but also for a deadline that a store's socket has noticed first.
+func ended(ctx context.Context) error {
+	if deadline, ok := ctx.Deadline(); ok && ctx.Err() == nil && !time.Now().Before(deadline) {
+		return context.DeadlineExceeded
+	}
+	return ctx.Err()
 }

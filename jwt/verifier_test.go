@@ -140,6 +140,8 @@ func TestNewVerifierRefusesWhatCannotBeMeant(t *testing.T) {
 		"both LUID and Audience":   func(c *jwt.Config) { c.Site.Audience = "tableau" },
 		"not its name":             func(c *jwt.Config) { c.Site.LUID = "acme" },
 		`leave out "tableau:"`:     func(c *jwt.Config) { c.Site.LUID = testkit.Audience },
+		"looks like a site's LUID": func(c *jwt.Config) { c.Site = jwt.Site{Audience: testkit.LUID} },
+		"has capitals":             func(c *jwt.Config) { c.Site = jwt.Site{Audience: "Tableau"} },
 		"space around it":          func(c *jwt.Config) { c.Site = jwt.Site{Audience: "tableau\n"} },
 		"MaxLifetime is -1s":       func(c *jwt.Config) { c.MaxLifetime = -time.Second },
 		"Leeway is -1s":            func(c *jwt.Config) { c.Leeway = -time.Second },
@@ -184,4 +186,16 @@ func TestOneTokenLeavesNothingToTheNext(t *testing.T) {
 		assert.Empty(t, next.Attributes)
 	}
 	assert.Equal(t, before, testkit.JSON(first))
+}
+
+// An unnoticed context is past its deadline, and its timer has not fired yet.
+type unnoticed struct{ context.Context }
+
+func (unnoticed) Deadline() (time.Time, bool) { return now.AddDate(-10, 0, 0), true }
+
+func TestADeadlineThatTheStoreNoticesFirstIsTheCallers(t *testing.T) {
+	cfg := config(t)
+	cfg.Replay = storeFunc(func(context.Context, string, string, time.Duration) error { return errBroken })
+	_, err := newVerifier(t, cfg).Verify(unnoticed{t.Context()}, goodToken())
+	assert.Equal(t, context.DeadlineExceeded, err)
 }

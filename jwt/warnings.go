@@ -30,8 +30,12 @@ func (t *trial) warnings() []Warning {
 }
 
 func (t *trial) warnOfSignature(w *warnings) {
-	if t.token.Header.Get("nonce") != "" {
+	if t.isForGraph() {
 		w.add("graph_token", "the header has a nonce", graphHint)
+	}
+	if t.looksCutShort() && t.cfg.Registry == nil {
+		w.add("short_signature", fmt.Sprintf("the signature has %d bytes, too few for %s", len(t.token.Signature), t.alg.Name), cutShortHint)
+		return
 	}
 	// An RSA signature is as long as its key, so this needs no keys.
 	bits := 8 * len(t.token.Signature)
@@ -66,7 +70,7 @@ func (t *trial) warnOfUser(w *warnings) {
 		w.add("subject_not_email", "sub is "+text.Quote(c.Subject)+", and user names on Tableau Cloud are email addresses",
 			"Put the user's email address in sub. If the provider cannot (Auth0, Cognito, Entra ID), "+ownServerHint+".")
 	}
-	if t.audience == "" && !slices.ContainsFunc(c.Audience, func(a string) bool { return a != token.ServerAudience && suitsSomeSite(a) }) && !onCloud {
+	if t.audience == "" && !slices.ContainsFunc(c.Audience, func(a string) bool { return a != token.ServerAudience && token.SuitsSomeSite(a) }) && !onCloud {
 		w.add("server_audience", `aud is "tableau", which Tableau Server documents and Tableau Cloud was observed to refuse`,
 			`For Tableau Cloud, set aud to "tableau:<site LUID>".`)
 	}
@@ -93,6 +97,10 @@ func (t *trial) warnOfScopes(w *warnings) {
 			w.add("views_embed_missing", fmt.Sprintf("scp has %q without %q", dependent, scopes.ViewsEmbed), "Embedded authoring and Pulse need both.")
 		}
 	}
+	if len(held) > 0 && !slices.ContainsFunc(held, isTableaus) {
+		w.add("no_tableau_scope", "scp has "+text.List(held)+", and none is one of Tableau's, so the token grants nothing there",
+			fmt.Sprintf("Add the scopes of your workflow, such as %q.", scopes.ViewsEmbed))
+	}
 	hasGroups := len(t.claims.Groups)+len(t.unknownGroups) > 0
 	if len(held) > 0 && (t.claims.OnDemand || hasGroups) && !slices.ContainsFunc(held, scopes.Scope.IsEmbedding) {
 		w.add("no_embedding_scope", "on-demand access and groups are for embedding, and scp has no embedding scope",
@@ -107,8 +115,12 @@ func warnOfScope(w *warnings, scope scopes.Scope, known []scopes.Scope) {
 		w.add("joined_scopes", "one item of scp holds several scopes: "+quoted, "Give each scope an item of its own.")
 	case scope.IsRetired():
 		w.add("retired_scope", "Tableau has retired the scope "+quoted, "Leave it out.")
-	case strings.HasPrefix(strings.ToLower(string(scope)), "tableau:") && !slices.ContainsFunc(known, scope.Grants):
+	case isTableaus(scope) && !slices.ContainsFunc(known, scope.Grants):
 		w.add("unknown_scope", "the scope "+quoted+" is not one that we know",
 			fmt.Sprintf("Check its spelling. The nearest known scope is %q.", text.Nearest(strings.ToLower(string(scope)), known)))
 	}
+}
+
+func isTableaus(scope scopes.Scope) bool {
+	return strings.HasPrefix(strings.ToLower(string(scope)), "tableau:")
 }

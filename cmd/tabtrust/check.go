@@ -71,7 +71,7 @@ func check(ctx context.Context, cmd *cli.Command) error {
 	if cfg.Registry, err = registryFor(cmd, client, request.Token); err != nil {
 		return err
 	}
-	report, err := jwt.LintRequest(ctx, cfg, request)
+	report, err := jwt.Inspect(ctx, cfg, request)
 	if err != nil {
 		return err
 	}
@@ -177,10 +177,10 @@ func claimedIssuer(raw string) string {
 // fitToFlags keeps a check that had nothing to compare with from reading as passed,
 // and names the flag behind a fault.
 func fitToFlags(report *jwt.Report, cmd *cli.Command) {
-	for _, vacuous := range []struct{ check, flag string }{{"issuer", "issuer"}, {"origin", "allow"}} {
+	for _, vacuous := range []struct{ check, flag string }{{"iss_trusted", "issuer"}, {"origin", "allow"}} {
 		if i := slices.Index(report.Passed, vacuous.check); i >= 0 && !cmd.IsSet(vacuous.flag) {
 			report.Passed = slices.Delete(report.Passed, i, i+1)
-			report.Skipped = append(report.Skipped, jwt.Skip{Check: vacuous.check, Why: "no --" + vacuous.flag + " was given"})
+			report.Skipped = append(report.Skipped, jwt.Skip{Name: vacuous.check, Detail: "no --" + vacuous.flag + " was given"})
 		}
 	}
 	for _, fault := range report.Faults {
@@ -198,7 +198,7 @@ func warnOfOneDocument(report *jwt.Report, documents []audit.Document) {
 	for _, document := range documents {
 		if !document.Usable {
 			report.Warnings = append(report.Warnings,
-				jwt.Warning{Name: "one_document", Detail: "the issuer serves no usable " + document.Name, Hint: audit.BothDocuments})
+				jwt.Warning{Name: "one_document", Detail: document.Fault.Detail, Hint: document.Fault.Hint})
 		}
 	}
 }
@@ -207,7 +207,7 @@ func signatureNotice(report jwt.Report, hasKeys bool) string {
 	switch {
 	case !hasKeys:
 		return "The signature was NOT checked. To check it, pass --issuer or --jwks.\n"
-	case slices.ContainsFunc(report.Skipped, func(skip jwt.Skip) bool { return skip.Check == "signature" }):
+	case slices.ContainsFunc(report.Skipped, func(skip jwt.Skip) bool { return skip.Name == "signature" }):
 		return "The signature was NOT checked.\n"
 	default:
 		return ""

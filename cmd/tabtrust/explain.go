@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -53,6 +54,9 @@ func explain(_ context.Context, cmd *cli.Command) error {
 		return err
 	}
 	code, err := taberrors.Parse(input)
+	if err != nil && len(args) == 1 && input == args[0] && filepath.Ext(input) != "" && !strings.ContainsAny(input, " <{") {
+		return fmt.Errorf("there is no file of that name, and %w", err)
+	}
 	if err != nil {
 		return err
 	}

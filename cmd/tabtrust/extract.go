@@ -105,11 +105,15 @@ func fromBearer(s string) (string, error) { return bearerPrefix.ReplaceAllString
 
 var (
 	tokenNames = []string{"access_token", "token", "jwt"}
-	parameter  = regexp.MustCompile(`(?i)(?:^(?:export )?|[?#&;])(?:` + strings.Join(tokenNames, "|") + `)=([^&#]*)`)
+	parameter  = regexp.MustCompile(`(?i)(?:^|[?#&;])(?:` + strings.Join(tokenNames, "|") + `)=([^&#]*)`)
+	variable   = regexp.MustCompile(`^(?:export |set |\$env:|\$)?\w+ ?= ?(["']?(?:Bearer )?` + jsonStart + `[^&]*)$`)
 )
 
 // fromParameters reads a URL, a form, or a line that sets a variable.
 func fromParameters(s string) (string, error) {
+	if match := variable.FindStringSubmatch(s); match != nil && !strings.Contains(s, "%") {
+		return match[1], nil
+	}
 	var found []string
 	for _, match := range parameter.FindAllStringSubmatch(s, -1) {
 		value, err := url.PathUnescape(match[1])
@@ -147,7 +151,7 @@ func joinLines(s string) (string, error) {
 	switch count := len(tokenStart.FindAllString(joined, -1)); {
 	case count > 1:
 		return "", fmt.Errorf("the input has %d tokens: give one", count)
-	case len(pieces) < 2:
+	case len(pieces) < 2 && count == 0:
 		return s, nil
 	case !strings.Contains(joined, jsonStart):
 		return "", errors.New("the input is text with no JWT in it, which would start with " + jsonStart)

@@ -43,7 +43,7 @@ func auditIssuer(ctx context.Context, cmd *cli.Command) error {
 	if cmd.Bool("json") {
 		return cmp.Or(printJSON(report), outcome)
 	}
-	summary := map[error]string{nil: "Fit to be registered.", errFaults: "Not fit to be registered.", errUnjudged: "Could not judge: the server did not answer."}
+	summary := map[error]string{nil: "Fit to be registered.", errFaults: "Not fit to be registered.", errUnjudged: "Could not judge: the server is down or out of reach."}
 	return cmp.Or(printChecklist(describeIssuer(report)+"\n"+summary[outcome]+"\n"), outcome)
 }
 

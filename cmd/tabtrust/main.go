@@ -8,6 +8,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"regexp"
+	"runtime/debug"
 
 	"github.com/urfave/cli/v3"
 
@@ -20,6 +22,9 @@ var (
 	errUnjudged = errors.New("could not judge")
 )
 
+// anyToken finds a token that was given where something else belongs, and is quoted in an error.
+var anyToken = regexp.MustCompile(jsonStart + `[\w.=-]+`)
+
 func main() {
 	app := newApp()
 	err := app.Run(context.Background(), os.Args)
@@ -30,18 +35,20 @@ func main() {
 	case errors.Is(err, errUnjudged):
 		os.Exit(2)
 	default:
+		message := anyToken.ReplaceAllString(text.Of(err), "<a token>")
 		if app.Bool("json") {
-			_ = printJSON(map[string]string{"error": text.Of(err)})
+			_ = printJSON(map[string]string{"error": message})
 		}
-		fmt.Fprintln(os.Stderr, "tabtrust:", text.Of(err))
+		fmt.Fprintln(os.Stderr, "tabtrust:", message)
 		os.Exit(2)
 	}
 }
 
 func newApp() *cli.Command {
 	app := &cli.Command{
-		Name:  "tabtrust",
-		Usage: "debug Tableau connected-app tokens and their issuers, with no Tableau site",
+		Name:    "tabtrust",
+		Version: version(),
+		Usage:   "debug Tableau connected-app tokens and their issuers, with no Tableau site",
 		Description: "Exit status: 0 no fault, 1 faults, 2 wrong usage or could not judge.\n" +
 			"The rules come from Tableau's documentation and public reports, not from a live site.",
 		Flags:    []cli.Flag{&cli.BoolFlag{Name: "json", Usage: "print JSON"}},
@@ -59,9 +66,19 @@ func newApp() *cli.Command {
 	}
 	for _, command := range append(app.Commands, app) {
 		command.HideHelpCommand = command != app // "help" may be a file's name
+		if command != app {                      // as in: tabtrust check FILE --help
+			command.CommandNotFound = func(_ context.Context, command *cli.Command, _ string) { _ = cli.ShowSubcommandHelp(command) }
+		}
 		command.OnUsageError = func(_ context.Context, command *cli.Command, err error, _ bool) error {
 			return fmt.Errorf("%w; see %s --help", err, command.FullName())
 		}
 	}
 	return app
+}
+
+func version() string {
+	if build, ok := debug.ReadBuildInfo(); ok && build.Main.Version != "" {
+		return build.Main.Version
+	}
+	return "(devel)"
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"encoding/json"
+	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -84,7 +85,7 @@ func checkWithIssuer(t *testing.T, s shell) {
 	s.expect(good, 0, `sub: "viewer@example.com"`, "0 faults, 0 warnings")
 	assert.NotContains(t, good.stdout, "NOT")
 
-	for _, reason := range eastest.Faults() {
+	for _, reason := range eastest.Reasons() {
 		o := s.run(idp.BadToken(reason), append(flags, "-", "--json")...)
 		var report struct{ Faults []struct{ Reason string } }
 		require.NoError(t, json.Unmarshal([]byte(o.stdout), &report), o.stderr)
@@ -109,7 +110,7 @@ func checkOffline(t *testing.T, s shell) {
 	}
 
 	s.expect(check(), 0, "Claims (not verified)", "The signature was NOT checked. To check it")
-	s.expect(check("--jwks", s.keys()), 0, "key, signature", "SKIP issuer: no --issuer was given")
+	s.expect(check("--jwks", s.keys()), 0, "key, signature", "SKIP iss_trusted: no --issuer was given")
 	s.expect(check("--jwks", given.URL+"/keys"), 0, "key, signature")
 	s.expect(check("--issuer", given.URL), 1, "(issuer_unknown)")
 	assert.Empty(t, named.Asked())
@@ -156,7 +157,7 @@ func inputForms(t *testing.T, s shell) {
 		"token response": `{"token_type":"Bearer",` + "\r\n" + `"access_token":"` + token + `","id_token":"` + testkit.Token{Key: testkit.OtherRSAKey()}.Sign() + `"}`,
 		"URL":            "https://tableau.example.com/target?target=%2Fviews&token=" + strings.ReplaceAll(token, ".", "%2E") + "&x=1#top",
 		"fragment":       "https://app.example.com/#access_token=" + token + "&token_type=bearer",
-		"variable":       `export TOKEN="` + token + `"`,
+		"variable":       `export TABLEAU_JWT="` + token + `"`,
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := shell{t, s.program}
@@ -178,13 +179,14 @@ func ambiguousInput(t *testing.T, s shell) {
 		"https://a.example/?code=1":                             "the URL has no token=",
 		"my token is " + token:                                  "other text around",
 		token + "\nthanks\n":                                    "other text around",
-		"nothing here":                                          "no JWT in it",
-		`{"id_token":"` + token + `"}`:                          "an id_token but no access_token",
-		`{"error":"invalid_client"}`:                            `refusal to give a token: "invalid_client"`,
-		`{"access_token":"` + token:                             "ends too soon",
-		`{"sub":"a"}`:                                           "JSON with no access_token",
-		"\x89PNG\r\n\x1a\n\x00\x00":                             "not text",
-		strings.Repeat("x", 1<<20+1):                            "more than 1048576 bytes",
+		token + "%":                                             "other text around", "<" + token + ">": "other text around", "token:" + token: "other text around",
+		"nothing here":                 "no JWT in it",
+		`{"id_token":"` + token + `"}`: "an id_token but no access_token",
+		`{"error":"invalid_client"}`:   `refusal to give a token: "invalid_client"`,
+		`{"access_token":"` + token:    "ends too soon",
+		`{"sub":"a"}`:                  "JSON with no access_token",
+		"\x89PNG\r\n\x1a\n\x00\x00":    "not text",
+		strings.Repeat("x", 1<<20+1):   "more than 1048576 bytes",
 	} {
 		o := s.run(input, "check")
 		s.expect(o, 2, says)
@@ -203,7 +205,7 @@ func wrongUsage(t *testing.T, s shell) {
 		"check --allow a.example": "needs --origin", "check --origin https://a.example --allow a.example/page": "--allow: entry",
 		"check --jwks missing.json": `cannot open "missing.json"`, "check --jwks LICENSE": "not a JSON object",
 		"check --issuer http://127.0.0.1": "144 INVALID_ISSUER_URL", "check --ca LICENSE": "no certificate",
-		"issuer": "expected the issuer's URL", "explain 12345": "12345 is not one of", "help nothing": "nothing",
+		"issuer": "expected the issuer's URL", "explain 12345": "12345 is not one of", "help " + token: "<a token>", "explain missing.xml": "no file of that name",
 	} {
 		o := s.run(token, strings.Fields(args)...)
 		s.expect(o, 2, says)
@@ -216,6 +218,8 @@ func help(_ *testing.T, s shell) {
 	for _, command := range []string{"check", "issuer", "explain"} {
 		s.expect(s.run("", command, "--help"), 0, "Examples: tabtrust "+command, "--json")
 	}
+	s.expect(s.run("", "explain", "10084", "--help"), 0, "Examples: tabtrust explain")
+	s.expect(s.run("", "--version"), 0, "tabtrust version ")
 	s.expect(s.run("", "--help"), 0, "Exit status", "completion")
 	s.expect(s.run("", "completion", "bash"), 0, "tabtrust")
 	s.expect(s.run("", "check", "--iss", "--generate-shell-completion"), 0, "--issuer")
@@ -243,8 +247,11 @@ func issuerChecks(t *testing.T, s shell) {
 	s.expect(audit(), 1, "(key_not_found)", "no usable key")
 	provider.Publish(good, testkit.JWK("weak", testkit.WeakRSAKey()), testkit.JWK("leaked", testkit.RSAKey(), object{"d": "AQAB"}))
 	s.expect(audit(), 1, "10088 RSA_KEY_SIZE_INVALID (key_size)", `key "leaked" cannot be used: it is published with its private part`)
-	provider.Handle(testkit.KeysPath, eastest.Reset)
-	s.expect(audit(), 2, "(keys_unavailable)", "Could not judge")
+	for _, outage := range []http.HandlerFunc{eastest.Reset, eastest.ServerError} {
+		provider.Handle(testkit.KeysPath, outage)
+		s.expect(audit(), 2, "(keys_unavailable)", "Could not judge")
+	}
+	s.expect(s.run("", "issuer", provider.URL+testkit.OpenIDPath, "--ca", ca), 1, "Leave out /.well-known/")
 	s.expect(s.run("", "issuer", "http://127.0.0.1"), 1, "144 INVALID_ISSUER_URL (issuer_invalid)")
 }
 

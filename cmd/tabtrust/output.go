@@ -31,7 +31,8 @@ func verdict(faults []*taberrors.Error, uncertain func(*taberrors.Error) bool) e
 
 func isTerminal(file *os.File) bool {
 	info, err := file.Stat()
-	return err == nil && info.Mode()&os.ModeCharDevice != 0
+	null, _ := os.Stat(os.DevNull)
+	return err == nil && info.Mode()&os.ModeCharDevice != 0 && !os.SameFile(info, null)
 }
 
 // printChecklist prints text that is safe already, with its marks in colour on a terminal.

@@ -23,6 +23,7 @@ import (
 
 	"github.com/tabtrust/tabtrust/eas"
 	"github.com/tabtrust/tabtrust/eas/issuer"
+	"github.com/tabtrust/tabtrust/internal/discovery"
 	"github.com/tabtrust/tabtrust/internal/ticket"
 	"github.com/tabtrust/tabtrust/internal/token"
 )
@@ -109,7 +110,7 @@ func (s *Server) Close() {
 // Client returns an HTTP client that trusts the server, for eas.Config.HTTPClient.
 func (s *Server) Client() *http.Client { return s.https.Client() }
 
-// Certificate returns the server's certificate, for a client of your own to trust.
+// Certificate returns the server's certificate, for another process to trust.
 func (s *Server) Certificate() *x509.Certificate { return s.https.Certificate() }
 
 // Entry returns the server as an enabled entry, for a registry that has its [Server.Client].
@@ -138,7 +139,7 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		s.authorize(w, r)
 	case r.URL.Path == TokenPath:
 		s.exchange(w, r)
-	case r.URL.Path == keysPath && hasWeak:
+	case r.URL.Path == discovery.KeysPath && hasWeak:
 		writeJSON(w, http.StatusOK, withWeakKey(documents.JWKS()))
 	default:
 		documents.ServeHTTP(w, r)

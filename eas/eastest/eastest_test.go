@@ -28,7 +28,7 @@ func verifierOf(registry *eas.Registry) *jwt.Verifier {
 }
 
 func TestEachBadTokenHasItsOneFault(t *testing.T) {
-	require.Len(t, eastest.Faults(), 24)
+	require.Len(t, eastest.Reasons(), 24)
 	for _, alg := range []string{"", "RS256", "ES512", "Ed25519"} {
 		idp := eastest.New(t, eastest.Config{Algorithm: alg, Audience: "tableau"})
 		mint := func() (string, error) { return idp.Token(), nil }
@@ -36,14 +36,14 @@ func TestEachBadTokenHasItsOneFault(t *testing.T) {
 		require.NoError(t, jwttest.TestIssuer(t.Context(), jwttest.Config{Issuer: idp.URL, HTTPClient: idp.Client(), Mint: mint, Site: site}))
 
 		registry := idp.Registry()
-		for _, reason := range append(eastest.Faults(), taberrors.ReasonOnDemandDisabled, taberrors.ReasonOnDemandGroups) {
+		for _, reason := range append(eastest.Reasons(), taberrors.ReasonOnDemandDisabled, taberrors.ReasonOnDemandGroups) {
 			site.OnDemandAccess = reason == taberrors.ReasonOnDemandGroups
 			verifier := testkit.Must(jwt.NewVerifier(jwt.Config{Site: site, Registry: registry}))
 			report := verifier.Inspect(t.Context(), jwt.Request{Token: idp.BadToken(reason)})
 			require.Len(t, report.Faults, 1, report)
 			assert.Equal(t, reason, report.Faults[0].Reason)
 		}
-		assert.PanicsWithValue(t, "eastest: no token has the fault replayed by itself: see Faults", func() { idp.BadToken("replayed") })
+		assert.PanicsWithValue(t, "eastest: no token has the fault replayed by itself: see Reasons", func() { idp.BadToken("replayed") })
 	}
 }
 

@@ -19,10 +19,7 @@ import (
 	"github.com/tabtrust/tabtrust/internal/text"
 )
 
-const (
-	keysPath  = "/.well-known/jwks.json"
-	weakKeyID = "weak"
-)
+const weakKeyID = "weak"
 
 // Rotate signs with a new key from now on. The last 100 old ones stay published.
 //

@@ -68,9 +68,9 @@ func (s *Server) sign(alg string, key crypto.Signer, kid string, changes ...Chan
 	return must(unsigned.SignedString(key))
 }
 
-// Faults returns the reasons for which every site with default settings refuses a
+// Reasons returns the reasons for which every site with default settings refuses a
 // token, whatever the request, in rule order. [Server.BadToken] has a token for each.
-func Faults() []taberrors.Reason {
+func Reasons() []taberrors.Reason {
 	var reasons []taberrors.Reason
 	for _, row := range refusal.OfTokens {
 		if badTokens[row.Reason] != nil {
@@ -82,7 +82,7 @@ func Faults() []taberrors.Reason {
 	})
 }
 
-// BadToken returns a new token whose one fault is this reason: any of [Faults],
+// BadToken returns a new token whose one fault is this reason: any of [Reasons],
 // ReasonOnDemandDisabled for a site without on-demand access, or ReasonOnDemandGroups
 // for a site with it. It panics for any other, whose cause does not lie in a token.
 //
@@ -91,7 +91,7 @@ func Faults() []taberrors.Reason {
 func (s *Server) BadToken(reason taberrors.Reason) string {
 	bad := badTokens[reason]
 	if bad == nil {
-		panic("eastest: no token has the fault " + string(reason) + " by itself: see Faults")
+		panic("eastest: no token has the fault " + string(reason) + " by itself: see Reasons")
 	}
 	return bad(s)
 }

@@ -1,6 +1,9 @@
 package issuer_test
 
 import (
+	"bytes"
+	"crypto"
+	"crypto/ed25519"
 	"crypto/rand"
 	"crypto/rsa"
 	"fmt"
@@ -38,4 +41,24 @@ func Example() {
 	// /.well-known/oauth-authorization-server
 	// /.well-known/openid-configuration
 	// faults: 0
+}
+
+// Publishing the next key before it signs, so that no verifier meets a kid it does not know.
+func Example_rotation() {
+	_, current, _ := ed25519.GenerateKey(nil)
+	_, next, _ := ed25519.GenerateKey(nil)
+	cfg := issuer.Config{Issuer: "https://app.example.com", Audience: "tableau"}
+
+	cfg.Key, cfg.OtherKeys = current, []crypto.PublicKey{next.Public()}
+	today, err := issuer.New(cfg)
+	if err != nil {
+		log.Fatal(err)
+	}
+	cfg.Key, cfg.OtherKeys = next, []crypto.PublicKey{current.Public()}
+	tomorrow, err := issuer.New(cfg)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(bytes.Contains(today.JWKS(), []byte(tomorrow.KeyID())), bytes.Contains(tomorrow.JWKS(), []byte(today.KeyID())))
+	// Output: true true
 }

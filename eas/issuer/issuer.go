@@ -15,6 +15,7 @@ import (
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/discovery"
 	"github.com/tabtrust/tabtrust/internal/refusal"
+	"github.com/tabtrust/tabtrust/internal/text"
 	"github.com/tabtrust/tabtrust/internal/token"
 )
 
@@ -73,6 +74,10 @@ func New(cfg Config) (*Issuer, error) {
 	}
 	if i.audience == "" {
 		return nil, errors.New(`issuer: the Config names no site: set LUID for Tableau Cloud, or Audience to "tableau" for Tableau Server`)
+	}
+	if !token.SuitsSomeSite(i.audience) {
+		return nil, refusal.New(taberrors.ReasonAudience, "Config.Audience is "+text.Quote(i.audience)+", which is no Tableau site's",
+			`Set LUID to the site's ID for Tableau Cloud, or Audience to "tableau" for Tableau Server.`)
 	}
 	if i.lifetime < time.Second {
 		return nil, fmt.Errorf("issuer: Config.Lifetime is %v, expected at least 1s, as in 5 * time.Minute", i.lifetime)

@@ -130,10 +130,13 @@ func TestNewSaysWhyNot(t *testing.T) {
 	testkit.Refused(t, with(func(c *issuer.Config) { c.OtherKeys = []crypto.PublicKey{testkit.WeakRSAKey().Public()} }), 10088, "key_size")
 	testkit.Refused(t, with(func(c *issuer.Config) { c.Algorithm = "ES256" }), 10087, "algorithm_blocked")
 	testkit.Refused(t, with(func(c *issuer.Config) { c.Lifetime = 601 * time.Second }), 10096, "lifetime")
+	testkit.Refused(t, with(func(c *issuer.Config) { c.LUID, c.Audience = "", "tableau:acme" }), 10084, "audience")
 	for says, change := range map[string]func(*issuer.Config){
 		"names no site":      func(c *issuer.Config) { c.LUID = "" },
 		"not a UUID":         func(c *issuer.Config) { c.LUID = "acme" },
 		"Key is nil":         func(c *issuer.Config) { c.Key = (*rsa.PrivateKey)(nil) },
+		"or incomplete":      func(c *issuer.Config) { c.Key = &rsa.PrivateKey{} },
+		"nil or incomplete":  func(c *issuer.Config) { c.Key = make(ed25519.PrivateKey, ed25519.SeedSize) },
 		"Lifetime is 300ns":  func(c *issuer.Config) { c.Lifetime = 300 },
 		"[0] has no public":  func(c *issuer.Config) { c.OtherKeys = []crypto.PublicKey{nil} },
 		"[0] cannot be used": func(c *issuer.Config) { c.OtherKeys = []crypto.PublicKey{[]byte("secret")} },

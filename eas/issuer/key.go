@@ -2,7 +2,10 @@ package issuer
 
 import (
 	"crypto"
+	"crypto/ecdsa"
+	"crypto/ed25519"
 	"crypto/rand"
+	"crypto/rsa"
 	"encoding/asn1"
 	"encoding/json"
 	"errors"
@@ -31,8 +34,8 @@ type signingKey struct {
 }
 
 func newSigningKey(signer crypto.Signer, alg string) (signingKey, error) {
-	if isNil(signer) {
-		return signingKey{}, errors.New("issuer: Config.Key is nil: give a private key, such as an *rsa.PrivateKey of 2048 bits")
+	if isBlank(signer) {
+		return signingKey{}, errors.New("issuer: Config.Key is nil or incomplete: give a private key, such as an *rsa.PrivateKey of 2048 bits")
 	}
 	k := signingKey{signer: signer, public: signer.Public()}
 	var err error
@@ -51,15 +54,25 @@ func newSigningKey(signer crypto.Signer, alg string) (signingKey, error) {
 		"Leave it empty to get the key's usual one.")
 }
 
-// isNil also spots the nil *rsa.PrivateKey that an ignored error leaves behind.
-func isNil(key any) bool {
+// isBlank spots a key that an ignored error or a wrong conversion leaves behind, and
+// that would panic when used.
+func isBlank(key any) bool {
 	value := reflect.ValueOf(key)
-	return key == nil || ((value.Kind() == reflect.Pointer || value.Kind() == reflect.Slice) && value.IsNil())
+	switch key := key.(type) {
+	case *rsa.PrivateKey, *rsa.PublicKey, *ecdsa.PrivateKey, *ecdsa.PublicKey:
+		return value.IsNil() || value.Elem().IsZero()
+	case ed25519.PrivateKey:
+		return len(key) != ed25519.PrivateKeySize
+	case ed25519.PublicKey:
+		return len(key) != ed25519.PublicKeySize
+	default:
+		return key == nil || (value.Kind() == reflect.Pointer && value.IsNil())
+	}
 }
 
 // publish returns a public key's JWK, if a verifier would use it.
 func publish(public crypto.PublicKey, field string) (jwkset.JWKMarshal, error) {
-	if isNil(public) {
+	if isBlank(public) {
 		return jwkset.JWKMarshal{}, fmt.Errorf("issuer: %s has no public key", field)
 	}
 	key := keyset.FromPublic(public)

@@ -14,8 +14,6 @@ import (
 	"github.com/tabtrust/tabtrust/internal/keyset"
 )
 
-const keysPath = "/.well-known/jwks.json"
-
 // ServeHTTP serves the key set and both well-known documents at [Issuer.Paths], and
 // 404 elsewhere. It goes by the whole path, so do not put it behind http.StripPrefix.
 func (i *Issuer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -47,7 +45,7 @@ func (i *Issuer) Paths() []string {
 func (i *Issuer) JWKS() []byte { return slices.Clone(i.keySet) }
 
 func documentsOf(issuer string, extra map[string]any, keySet []byte) (map[string][]byte, error) {
-	keysURL := strings.TrimSuffix(issuer, "/") + keysPath
+	keysURL := strings.TrimSuffix(issuer, "/") + discovery.KeysPath
 	if err := discovery.CheckURL(keysURL); err != nil {
 		return nil, fmt.Errorf("issuer: Config.Issuer gives no address for the key set: %w", err)
 	}

@@ -17,7 +17,7 @@ import (
 const (
 	maxEntries = 1000
 	maxHost    = 253
-	maxOrigin  = 8000 // a Referer may stand in for it
+	maxOrigin  = 300
 	anyPort    = "*"
 )
 
@@ -78,7 +78,7 @@ func parseEntry(field string) (entry, error) {
 
 // Allows reports whether a page may embed. The page is given by its origin or its URL.
 func (l List) Allows(origin string) bool {
-	if len(origin) > maxOrigin {
+	if origin = OriginOf(origin); len(origin) > maxOrigin {
 		return false
 	}
 	page, err := url.Parse(origin)
@@ -90,6 +90,19 @@ func (l List) Allows(origin string) bool {
 		port = normalPort(page.Port())
 	}
 	return port != "" && slices.ContainsFunc(l, func(e entry) bool { return e.matches(page.Scheme, host, port) })
+}
+
+// OriginOf cuts off a page's path, query and fragment, which may hold a token, or be
+// something that a browser sends and url.Parse refuses.
+func OriginOf(page string) string {
+	host := 0
+	if i := strings.Index(page, "://"); i >= 0 {
+		host = i + len("://")
+	}
+	if end := strings.IndexAny(page[host:], "/?#"); end >= 0 {
+		return page[:host+end]
+	}
+	return page
 }
 
 func (e entry) matches(scheme, host, port string) bool {

@@ -15,7 +15,7 @@ func TestAllows(t *testing.T) {
 		"example.com": {
 			"https://example.com http://example.com https://EXAMPLE.com:443 https://example.com/page?a#b",
 			"https://a.example.com https://example.com:8080 http://example.com:443 https://example.com.evil.test " +
-				"https://example.com@evil.test https://evil.test/example.com https://example.com. ftp://example.com example.com null",
+				"https://example.com@evil.test https://evil.test/example.com evil.test/?https://example.com https://example.com. ftp://example.com example.com null",
 		},
 		"*.Example.com":        {"https://a.example.com http://a.b.example.com", "https://example.com https://aexample.com https://.example.com"},
 		"example.com:8080":     {"https://example.com:8080 http://example.com:8080", "https://example.com https://example.com:80"},

@@ -15,8 +15,7 @@ import (
 	"github.com/tabtrust/tabtrust/internal/text"
 )
 
-// BothDocuments is why an issuer must serve both well-known documents.
-const BothDocuments = "Tableau Cloud was observed to ask for either well-known document: with one served, about one sign-in in six worked. " +
+const bothDocuments = "Tableau Cloud was observed to ask for either well-known document: with one served, about one sign-in in six worked. " +
 	`Serve both; {"issuer", "jwks_uri"} is enough.`
 
 // A Report is what an issuer publishes, and what is wrong with it. Its JSON form is
@@ -34,7 +33,7 @@ type Document struct {
 	Usable  bool   `json:"usable"`
 	KeysURL string `json:"jwks_uri"`
 
-	fault *taberrors.Error
+	Fault *taberrors.Error `json:"-"`
 }
 
 // A Key is one published key.
@@ -55,9 +54,14 @@ func Documents(ctx context.Context, client *http.Client, issuer string) []Docume
 	for i := range documents {
 		d := &documents[i]
 		limited, cancel := context.WithTimeout(ctx, discovery.Timeout)
-		d.KeysURL, d.fault = discovery.NewClient(client).KeysURL(limited, issuer, discovery.Timeout/4, d.Name)
-		d.Usable = d.fault == nil
+		d.KeysURL, d.Fault = discovery.NewClient(client).KeysURL(limited, issuer, discovery.Timeout/4, d.Name)
+		d.Usable = d.Fault == nil
 		cancel()
+	}
+	for i, d := range documents {
+		if !d.Usable && documents[1-i].Usable && (d.Fault.Reason == taberrors.ReasonMetadataNotFound || d.Fault.Reason == taberrors.ReasonMetadataUnavailable) {
+			d.Fault.Detail, d.Fault.Hint = "only one of the two well-known documents is served: "+d.Fault.Detail, bothDocuments
+		}
 	}
 	return documents
 }
@@ -71,30 +75,33 @@ func Issuer(ctx context.Context, client *http.Client, issuer string) Report {
 	}
 	r.Documents = Documents(ctx, client, issuer)
 	var addresses []string
-	for i, document := range r.Documents {
+	for _, document := range r.Documents {
 		if document.Usable {
 			addresses = append(addresses, document.KeysURL)
-			continue
+		} else {
+			r.Faults = append(r.Faults, document.Fault)
 		}
-		if other := r.Documents[1-i]; other.Usable && document.fault.Reason != taberrors.ReasonMetadataMismatch {
-			document.fault.Detail = "only one of the two well-known documents is served: " + document.fault.Detail
-			document.fault.Hint = BothDocuments
-		}
-		r.Faults = append(r.Faults, document.fault)
 	}
+	var usable [][]string
 	for _, address := range slices.Compact(addresses) {
-		r.addKeys(ctx, client, address)
+		usable = append(usable, r.addKeys(ctx, client, address))
+	}
+	if len(r.Faults) == 0 && len(usable) == 2 && !slices.Equal(usable[0], usable[1]) {
+		r.Faults = append(r.Faults, refusal.New(taberrors.ReasonKeyNotFound,
+			"the two well-known documents name different keys: "+text.List(usable[0])+" in one, and "+text.List(usable[1])+" in the other",
+			"Tableau may ask for either document. Give both the same jwks_uri."))
 	}
 	return r
 }
 
-func (r *Report) addKeys(ctx context.Context, client *http.Client, address string) {
+// addKeys returns the usable kids, sorted.
+func (r *Report) addKeys(ctx context.Context, client *http.Client, address string) []string {
 	ctx, cancel := context.WithTimeout(ctx, discovery.Timeout)
 	defer cancel()
 	set, _, fault := discovery.NewClient(client).Keys(ctx, address)
 	if fault != nil {
 		r.Faults = append(r.Faults, fault)
-		return
+		return nil
 	}
 	faultsBefore := len(r.Faults)
 	for _, key := range set.Keys {
@@ -115,9 +122,10 @@ func (r *Report) addKeys(ctx context.Context, client *http.Client, address strin
 	if err := set.CheckUsable(); err != nil && len(r.Faults) == faultsBefore {
 		r.Faults = append(r.Faults, refusal.Wrap(taberrors.ReasonKeyNotFound, err, "the key set at "+text.Quote(address)+" can verify no token", ""))
 	}
+	return slices.Sorted(slices.Values(set.UsableIDs()))
 }
 
-// Unanswered reports whether a fault is that of a server which could not be reached.
+// Unanswered reports whether a fault is that of a server which is down or out of reach.
 func Unanswered(fault *taberrors.Error) bool {
 	_, unanswered := errors.AsType[discovery.NoAnswerError](fault)
 	return unanswered

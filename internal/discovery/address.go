@@ -18,6 +18,9 @@ const (
 	OAuth  = "/.well-known/oauth-authorization-server"
 )
 
+// KeysPath is where our own issuers publish their key set.
+const KeysPath = "/.well-known/jwks.json"
+
 // MaxURL is the most bytes in an issuer's or a key set's URL.
 const MaxURL = 2000
 

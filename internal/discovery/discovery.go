@@ -77,7 +77,11 @@ func (c *Client) KeysURL(ctx context.Context, issuer string, patience time.Durat
 	if i := slices.IndexFunc(faults, func(f *taberrors.Error) bool { return !errors.Is(f.Err, errNotFound) }); i >= 0 {
 		return "", faults[i]
 	}
-	return "", refusal.New(taberrors.ReasonMetadataNotFound, "404 from "+text.List(addresses), "")
+	hint := ""
+	if strings.Contains(issuer, "/.well-known/") {
+		hint = "That is a document's address, not the issuer. Leave out /.well-known/ and what follows."
+	}
+	return "", refusal.New(taberrors.ReasonMetadataNotFound, "404 from "+text.List(addresses), hint)
 }
 
 func (c *Client) metadata(ctx context.Context, issuer, address string) (string, *taberrors.Error) {
@@ -96,13 +100,13 @@ func (c *Client) metadata(ctx context.Context, issuer, address string) (string, 
 	}
 	if named != issuer {
 		return "", refusal.New(taberrors.ReasonMetadataMismatch,
-			fmt.Sprintf("%s names the issuer %s, expected %s", where, text.Quote(named), text.Quote(issuer)),
+			fmt.Sprintf("%s names the issuer %s, expected %s", where, text.URL(named), text.Quote(issuer)),
 			NearMiss(named, issuer)+"The registered issuer, the metadata's issuer and each token's iss must be the same text.")
 	}
 	keysURL, _ := document.Get("jwks_uri").Text()
 	if err := CheckURL(keysURL); err != nil {
 		return "", refusal.New(taberrors.ReasonJWKSURIInvalid,
-			fmt.Sprintf("jwks_uri in %s is %s, expected an HTTPS URL", where, document.Get("jwks_uri").Describe()), "")
+			fmt.Sprintf("jwks_uri in %s is %s, expected an HTTPS URL: %v", where, document.Get("jwks_uri").DescribeURL(), err), "")
 	}
 	return keysURL, nil
 }

@@ -25,7 +25,8 @@ const (
 
 var errNotFound = errors.New("it answered 404")
 
-// A NoAnswerError says nothing of what a server publishes, since no reply came.
+// A NoAnswerError says nothing of what a server publishes: no reply came, or one that
+// says the server is in trouble.
 type NoAnswerError struct{ error }
 
 func (e NoAnswerError) Unwrap() error { return e.error }
@@ -68,7 +69,17 @@ func (c *Client) get(ctx context.Context, address string) ([]byte, http.Header, 
 	// Fetches are minutes apart, and an idle connection would keep goroutines alive.
 	request.Close = true
 
-	response, err := c.http.Do(request)
+	client := c.http
+	// net/http goes on with a dial or a handshake after its request has ended. Closing
+	// ends those, and a copy keeps that from the connections of the transport's owner.
+	if client.Transport == nil {
+		client.Transport = http.DefaultTransport
+	}
+	if shared, ok := client.Transport.(*http.Transport); ok {
+		client.Transport = shared.Clone()
+		defer client.CloseIdleConnections()
+	}
+	response, err := client.Do(request)
 	if err != nil {
 		if failure, ok := errors.AsType[*url.Error](err); ok {
 			err = failure.Err // the caller names the address
@@ -83,7 +94,11 @@ func (c *Client) get(ctx context.Context, address string) ([]byte, http.Header, 
 		return nil, nil, errNotFound
 	}
 	if response.StatusCode != http.StatusOK {
-		return nil, nil, fmt.Errorf("it answered %d", response.StatusCode)
+		err := fmt.Errorf("it answered %d", response.StatusCode)
+		if response.StatusCode >= http.StatusInternalServerError || response.StatusCode == http.StatusTooManyRequests {
+			err = NoAnswerError{err}
+		}
+		return nil, nil, err
 	}
 	body, err := io.ReadAll(io.LimitReader(response.Body, keyset.MaxBytes+1))
 	if err != nil {

@@ -44,9 +44,9 @@ func Parse(data []byte) (*Set, error) {
 }
 
 func parseKey(entry strictjson.Value) Key {
-	object, err := strictjson.Parse([]byte(entry))
-	if err != nil {
-		return Key{Problem: err}
+	object, ok := entry.Members()
+	if !ok {
+		return Key{Problem: errors.New("it is not a JSON object")}
 	}
 	members, err := readMembers(object)
 	key := Key{ID: members.KID, Algorithm: string(members.ALG), Problem: err}
@@ -67,8 +67,14 @@ func parseKey(entry strictjson.Value) Key {
 
 // readMembers takes the members that matter. Certificates and the rest are ignored.
 func readMembers(object strictjson.Object) (m jwkset.JWKMarshal, err error) {
+	member := func(name string) strictjson.Value {
+		if object.Count(name) > 1 {
+			err = errors.New("it repeats " + name)
+		}
+		return object.Get(name)
+	}
 	get := func(name string) string {
-		value := object.Get(name)
+		value := member(name)
 		s, ok := value.Text()
 		if !ok && value != "" && err == nil {
 			err = fmt.Errorf("its %s is not a string", name)
@@ -80,10 +86,10 @@ func readMembers(object strictjson.Object) (m jwkset.JWKMarshal, err error) {
 		CRV: jwkset.CRV(get("crv")), X: get("x"), Y: get("y"), N: get("n"), E: get("e"),
 		D: get("d"), P: get("p"), Q: get("q"), DP: get("dp"), DQ: get("dq"), QI: get("qi"),
 	}
-	if object.Get("oth") != "" {
+	if member("oth") != "" {
 		return m, ErrPrivate
 	}
-	if operations := object.Get("key_ops"); operations != "" {
+	if operations := member("key_ops"); operations != "" {
 		var ok bool
 		if m.KEYOPS, ok = strictjson.Texts[jwkset.KEYOPS](operations); !ok {
 			return m, errors.New("its key_ops is not a list of strings")

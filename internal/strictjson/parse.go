@@ -21,6 +21,9 @@ import (
 // MaxDepth is how deep objects and lists may nest, the outermost counted.
 const MaxDepth = 32
 
+// ErrRepeated starts the error for a name that an object has twice.
+var ErrRepeated = errors.New("it repeats the name")
+
 var (
 	errNotObject = errors.New("it is not a JSON object")
 	errCutOff    = errors.New("its JSON ends too soon")
@@ -46,6 +49,16 @@ func (o Object) Get(name string) Value {
 		}
 	}
 	return ""
+}
+
+// Count returns how many members have a name, which inside a document may be several.
+func (o Object) Count(name string) (count int) {
+	for _, member := range o {
+		if member.Name == name {
+			count++
+		}
+	}
+	return count
 }
 
 // Map returns the object as encoding/json would with UseNumber.
@@ -76,7 +89,7 @@ func Append(room Object, data []byte) (Object, error) {
 
 // ParseDocument reads what a server published. It skips a byte-order mark and is
 // strict about the outermost object's names alone, so that one odd part does not
-// cost the rest. Pass a part to Parse before relying on what is inside it.
+// cost the rest. Inside, names may repeat, text may be bad UTF-8, and nesting is not limited.
 func ParseDocument(data []byte) (Object, error) {
 	object, err := validate(bytes.TrimPrefix(data, []byte("\uFEFF")),
 		jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
@@ -134,5 +147,5 @@ func describe(err error) error {
 }
 
 func repeated(name string) error {
-	return errors.New("it repeats the name " + text.Quote(name))
+	return fmt.Errorf("%w %s", ErrRepeated, text.Quote(name))
 }

@@ -80,6 +80,15 @@ func (v Value) Items() iter.Seq[Value] {
 	}
 }
 
+// Members returns v if it is an object.
+func (v Value) Members() (Object, bool) {
+	if !v.startsWith('{') {
+		return nil, false
+	}
+	members, _ := v.members(nil)
+	return members, true
+}
+
 // Any returns v as encoding/json would with UseNumber.
 func (v Value) Any() any {
 	switch {
@@ -93,7 +102,7 @@ func (v Value) Any() any {
 		}
 		return items
 	case v.startsWith('{'):
-		members, _ := v.members(nil)
+		members, _ := v.Members()
 		return members.Map()
 	case v.isNumber():
 		return json.Number(v)
@@ -120,6 +129,14 @@ func (v Value) Describe() string {
 	default:
 		return string(v)
 	}
+}
+
+// DescribeURL is Describe for an address that was refused, and so may have a password in it.
+func (v Value) DescribeURL() string {
+	if s, isText := v.Text(); isText {
+		return "the string " + text.URL(s)
+	}
+	return v.Describe()
 }
 
 // members appends those of v, which must be an object, and returns how deep it nests.

@@ -88,6 +88,14 @@ func (p *Parser) parseSegment(segment string, room strictjson.Object) (_ strictj
 	return strictjson.Append(room, p.decoded)
 }
 
-func unreadable(segment string, why error) error {
-	return errors.New("the " + segment + " segment cannot be read: " + why.Error())
+type segmentError struct {
+	segment string
+	why     error
 }
+
+func unreadable(segment string, why error) error { return segmentError{segment, why} }
+
+func (e segmentError) Error() string {
+	return "the " + e.segment + " segment cannot be read: " + e.why.Error()
+}
+func (e segmentError) Unwrap() error { return e.why }

@@ -40,8 +40,12 @@ type Config struct {
 }
 
 // Middleware passes on the requests whose token is accepted, with its [Claims] in
-// their context, and answers the others itself. It marks every reply no-store.
+// their context, and answers the others itself. It marks every reply no-store. It
+// panics if v is nil.
 func Middleware(v Verifier, cfg Config) func(http.Handler) http.Handler {
+	if v == nil || v == (*jwt.Verifier)(nil) {
+		panic("jwthttp: the verifier is nil: make one with jwt.NewVerifier, and check its error")
+	}
 	cfg.Scopes = slices.Clone(cfg.Scopes)
 	if cfg.Token == nil {
 		cfg.Token = FromHeader

@@ -77,7 +77,7 @@ func TestReplies(t *testing.T) {
 		"query twice":    {cfg: query, query: "t=a&t=" + good(), status: 400, reply: twice, challenge: invalidRequest},
 		"cookie":         {cfg: cookie, headers: []string{"Cookie: a=b; t=" + good()}, status: 200, reply: user},
 		"cookie twice":   {cfg: cookie, headers: []string{"Cookie: t=b; t=" + good()}, status: 400, reply: twice, challenge: invalidRequest},
-		"form":           {cfg: posted, headers: []string{form}, body: "next=/home&t=" + good(), status: 200, reply: user + "/home"},
+		"form":           {cfg: posted, headers: []string{form}, query: "q=100%", body: "next=/home&t=" + good(), status: 200, reply: user + "/home"},
 		"form, no query": {cfg: posted, headers: []string{form}, query: "t=" + good(), status: 401, reply: noToken, challenge: challenge},
 		"form too large": {
 			cfg: posted, headers: []string{form}, body: "t=" + good() + "&x=" + strings.Repeat("x", 64<<10),
@@ -88,7 +88,7 @@ func TestReplies(t *testing.T) {
 			body: "--B\r\nContent-Disposition: form-data; name=t\r\n\r\n" + good() + "\r\n--B--\r\n", status: 200, reply: user,
 		},
 		"Origin":    {cfg: embedding, headers: []string{bearer(good()), "Origin: https://app.example.com"}, status: 200, reply: user},
-		"Referer":   {cfg: embedding, headers: []string{bearer(good()), "Referer: https://app.example.com/a?b"}, status: 200, reply: user},
+		"Referer":   {cfg: embedding, headers: []string{bearer(good()), "Referer: https://app.example.com/50%-off?b"}, status: 200, reply: user},
 		"no origin": {cfg: embedding, headers: []string{bearer(good())}, status: 403, reply: origin, challenge: challenge},
 		"Origin before Referer": {
 			cfg: embedding, headers: []string{bearer(good()), "Origin: null", "Referer: https://app.example.com/"},

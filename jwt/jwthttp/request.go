@@ -7,6 +7,7 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/tabtrust/tabtrust/internal/allowlist"
 	"github.com/tabtrust/tabtrust/internal/text"
 )
 
@@ -58,13 +59,16 @@ func FromCookie(name string) TokenSource {
 // the request's PostForm.
 func FromForm(name string) TokenSource {
 	return func(r *http.Request) (string, error) {
-		if r.Body != nil {
-			r.Body = http.MaxBytesReader(nil, r.Body, maxFormBytes)
+		// Read on a copy with no query, since an odd query is no fault of the form.
+		body := *r
+		if body.URL = new(url.URL); r.Body != nil {
+			body.Body = http.MaxBytesReader(nil, r.Body, maxFormBytes)
 		}
-		err := r.ParseForm()
+		err := body.ParseForm()
 		if err == nil {
-			err = r.ParseMultipartForm(maxFormBytes)
+			err = body.ParseMultipartForm(maxFormBytes)
 		}
+		r.PostForm, r.MultipartForm = body.PostForm, body.MultipartForm
 		if err != nil && !errors.Is(err, http.ErrNotMultipart) {
 			return "", fmt.Errorf("%w: cannot read the form, which may have %d bytes at most: %s", ErrBadRequest, maxFormBytes, text.Of(err))
 		}
@@ -90,7 +94,7 @@ func Origin(r *http.Request) string {
 	if origin := r.Header.Get("Origin"); origin != "" {
 		return origin
 	}
-	page, err := url.Parse(r.Referer())
+	page, err := url.Parse(allowlist.OriginOf(r.Referer()))
 	if err != nil || page.Scheme == "" || page.Host == "" {
 		return ""
 	}

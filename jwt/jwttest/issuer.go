@@ -10,6 +10,7 @@ import (
 
 	"github.com/tabtrust/tabtrust/eas"
 	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/allowlist"
 	"github.com/tabtrust/tabtrust/internal/audit"
 	"github.com/tabtrust/tabtrust/internal/checklist"
 	"github.com/tabtrust/tabtrust/internal/refusal"
@@ -60,7 +61,17 @@ func TestIssuer(ctx context.Context, cfg Config) error {
 	if err := registry.Register(eas.Server{Issuer: cfg.Issuer, Enabled: true}); err != nil {
 		return fmt.Errorf("jwttest: Config.Issuer: %w", err)
 	}
-	found := &findings{issuer: cfg.Issuer, faults: audit.Issuer(ctx, client, cfg.Issuer).Faults}
+	published := audit.Issuer(ctx, client, cfg.Issuer)
+	found := &findings{issuer: cfg.Issuer, faults: published.Faults}
+	for _, document := range published.Documents {
+		// The handler answers for every host, and so would hide a leftover address.
+		if cfg.Handler != nil && document.Usable && allowlist.OriginOf(document.KeysURL) != allowlist.OriginOf(cfg.Issuer) {
+			found.add(jwt.Report{Warnings: []jwt.Warning{{
+				Name: "keys_on_other_host", Detail: "jwks_uri is " + text.Quote(document.KeysURL) + ", on another host than the issuer",
+				Hint: "Check that Tableau can reach it there.",
+			}}}, cfg.AllowWarnings)
+		}
+	}
 	if err := found.addTokens(ctx, cfg, registry); err != nil {
 		return err
 	}
@@ -87,7 +98,7 @@ func (f *findings) addTokens(ctx context.Context, cfg Config, registry *eas.Regi
 		if err != nil {
 			return fmt.Errorf("jwttest: Config.Mint failed: %w", err)
 		}
-		report, err := jwt.LintRequest(ctx, jwt.Config{Site: cfg.Site, Registry: registry}, jwt.Request{Token: token, Scopes: cfg.Scopes})
+		report, err := jwt.Inspect(ctx, jwt.Config{Site: cfg.Site, Registry: registry}, jwt.Request{Token: token, Scopes: cfg.Scopes})
 		if err != nil {
 			return err
 		}

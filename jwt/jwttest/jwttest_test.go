@@ -17,6 +17,7 @@ import (
 	"github.com/tabtrust/tabtrust/internal/testkit"
 	"github.com/tabtrust/tabtrust/jwt"
 	"github.com/tabtrust/tabtrust/jwt/jwttest"
+	"github.com/tabtrust/tabtrust/scopes"
 )
 
 type object = testkit.Object
@@ -40,6 +41,13 @@ func TestIssuerNamesTheCause(t *testing.T) {
 		"only one of the two well-known documents": {10081, "metadata_not_found", func(p *testkit.Provider, _ *testkit.Token) { p.Handle(testkit.OAuthPath, nil) }},
 		"/.well-known/openid-configuration":        {10081, "metadata_not_found", func(p *testkit.Provider, _ *testkit.Token) { p.Handle(testkit.OpenIDPath, nil) }},
 		`the same jti, "constant"`:                 {10091, "replayed", func(_ *testkit.Provider, t *testkit.Token) { t.Claims["jti"] = "constant" }},
+		"name different keys": {10085, "key_not_found", func(p *testkit.Provider, _ *testkit.Token) {
+			p.Handle(testkit.OAuthPath, testkit.Metadata(p.URL, p.URL+"/stale"))
+			p.Handle("/stale", testkit.Body(testkit.JWKS(testkit.JWK("old", testkit.OtherRSAKey()))))
+		}},
+		"Publish an https:// jwks_uri": {149, "jwks_uri_invalid", func(p *testkit.Provider, _ *testkit.Token) {
+			p.Handle(testkit.OAuthPath, testkit.Metadata(p.URL, "http://127.0.0.1/keys"))
+		}},
 		"it has 1024 bits": {10088, "key_size", func(p *testkit.Provider, t *testkit.Token) {
 			t.Key = testkit.WeakRSAKey()
 			p.Publish(testkit.JWK(testkit.KID, t.Key))
@@ -74,6 +82,13 @@ func TestIssuerFailsOnAWarningUnlessItIsAllowed(t *testing.T) {
 	require.ErrorContains(t, jwttest.TestIssuer(t.Context(), cfg), "WARN  subject_not_email")
 	cfg.AllowWarnings = []string{"subject_not_email"}
 	require.NoError(t, jwttest.TestIssuer(t.Context(), cfg))
+}
+
+func TestAHandlerDoesNotHideKeysOnAnotherHost(t *testing.T) {
+	provider, _, cfg := soundIssuer(t)
+	cfg.HTTPClient, cfg.Handler = nil, provider
+	provider.Handle(testkit.OAuthPath, testkit.Metadata(provider.URL, "https://dev.invalid/keys"))
+	require.ErrorContains(t, jwttest.TestIssuer(t.Context(), cfg), "WARN  keys_on_other_host")
 }
 
 func TestIssuerSurvivesABrokenHandler(t *testing.T) {
@@ -119,6 +134,8 @@ func TestAssertionsPrintTheReport(t *testing.T) {
 
 	assert.Equal(t, eastest.Subject, jwttest.Accepted(w, verifier, idp.Token()).Subject)
 	assert.Equal(t, taberrors.ReasonJTIMissing, jwttest.Refused(w, verifier, bad, 10094).Reason)
+	jwttest.RequestAccepted(w, verifier, jwt.Request{Token: idp.Token(), Scopes: scopes.ForView()})
+	assert.Equal(t, taberrors.ReasonScopeNotGranted, jwttest.RequestRefused(w, verifier, jwt.Request{Token: idp.Token(), Scopes: scopes.ForPulse()}, 401002).Reason)
 	assert.Empty(t, w.failure)
 
 	jwttest.Accepted(w, verifier, bad)

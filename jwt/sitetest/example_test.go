@@ -15,7 +15,7 @@ import (
 )
 
 // Signing in to the REST API, and calling two fake endpoints with the login.
-func Example() {
+func ExampleGuard() {
 	idp, err := eastest.Start(eastest.Config{})
 	if err != nil {
 		log.Fatal(err)
