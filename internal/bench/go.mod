@@ -11,7 +11,7 @@ require (
 	github.com/golang-jwt/jwt/v5 v5.4.0
 	github.com/jackc/pgx/v5 v5.13.0
 	github.com/lestrrat-go/jwx/v3 v3.4.0
-	github.com/redis/go-redis/v9 v9.24.1
+	github.com/redis/go-redis/v9 v9.24.0
 	github.com/tabtrust/tabtrust v0.0.0-00010101000000-000000000000
 	github.com/stretchr/testify v1.12.1
 )

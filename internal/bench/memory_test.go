@@ -35,19 +35,14 @@ func BenchmarkMemoryUse(b *testing.B) {
 		store := fill(b, jti.NewMemory(jti.MemoryConfig{}), 0, ids, time.Hour)
 		return contender{strconv.Itoa(ids), 1, func(n int) error { return store.Use(context.Background(), testkit.Issuer, strconv.Itoa(n), time.Hour) }}
 	}
-	times := run(b, 1000, holding(200_000), holding(2_000_000)) // few, so that the stores stay near their size
+	times := run(b, 1000, holding(200_000), holding(2_000_000)) // 22,000 in all, so the stores stay near their size
 	b.ReportMetric(median(times["200000"]), "200k-ns")
 	b.ReportMetric(median(times["2000000"]), "2M-ns")
 	b.ReportMetric(times.ratio("2000000", "200000"), "2M/200k")
 }
 
-// BenchmarkMemorySize measures once, whatever the number of rounds.
 func BenchmarkMemorySize(b *testing.B) {
-	for b.Loop() {
-		runtime.Gosched()
-	}
-	b.ReportMetric(0, "ns/op")
-
+	once(b)
 	const step, burst, ttl = 50_000, 2_000_000, 15 * time.Second
 	empty, began := liveHeap(), time.Now()
 	store, worst := fill(b, jti.NewMemory(jti.MemoryConfig{}), -1, 0, time.Hour), 0.0

@@ -1,11 +1,14 @@
 // Package bench measures tabtrust against the bare signature check and other
 // libraries. It is a module of its own, so that users do not depend on those.
 //
-// One iteration of a benchmark is a round in which every contender takes a turn, so
-// ns/op means nothing. The figures are medians over the rounds.
+//	go test -C internal/bench -bench . -benchtime 1x -timeout 1h
+//
+// Each benchmark runs its own rounds, in which every contender takes a turn. The
+// figures are medians over the rounds.
 package bench
 
 import (
+	"math/rand/v2"
 	"runtime"
 	"slices"
 	"sync"
@@ -23,23 +26,37 @@ type contender struct {
 // A race has the time that each contender took for one operation, in each round.
 type race map[string][]float64
 
-// run lets the contenders take turns of this many operations, shifting their order each round.
-func run(b *testing.B, operations int, contenders ...contender) race {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	times := make(race)
-	for round := 0; b.Loop(); round++ {
-		for i := range contenders {
-			c := contenders[(i+round)%len(contenders)]
-			times[c.name] = append(times[c.name], c.turn(b, round*operations, operations))
-		}
+const rounds = 21
+
+// once runs a benchmark that has rounds of its own, whatever -benchtime says.
+func once(b *testing.B) {
+	for b.Loop() {
+		runtime.Gosched()
 	}
 	b.ReportMetric(0, "ns/op")
+}
+
+// run lets the contenders take turns of this many operations, in a new order each round.
+// A first round warms them up, and is not counted.
+func run(b *testing.B, operations int, contenders ...contender) race {
+	once(b)
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	times := make(race)
+	for round := range 1 + rounds {
+		for _, i := range rand.Perm(len(contenders)) {
+			c := contenders[i]
+			if took := c.turn(b, round*operations, operations); round > 0 {
+				times[c.name] = append(times[c.name], took)
+			}
+		}
+	}
 	return times
 }
 
 func (c contender) turn(b *testing.B, first, operations int) float64 {
 	cores := max(c.cores, 1)
 	runtime.GOMAXPROCS(cores)
+	runtime.GC() // so that each pays for its own garbage
 	var workers sync.WaitGroup
 	began := time.Now()
 	for core := range cores {

@@ -28,7 +28,8 @@ const clients, usesEach = 16, 500
 // againstTool has a store and the server's own tool take turns at the same write.
 func againstTool(b *testing.B, store jti.Store, name string, tool func() *exec.Cmd, rate string) {
 	var ours, theirs []float64
-	for b.Loop() {
+	once(b)
+	for range rounds {
 		var workers sync.WaitGroup
 		began := time.Now()
 		for range clients {
@@ -47,7 +48,6 @@ func againstTool(b *testing.B, store jti.Store, name string, tool func() *exec.C
 		require.NoError(b, err, "%s", output)
 		theirs = append(theirs, testkit.Must(strconv.ParseFloat(string(regexp.MustCompile(rate).FindSubmatch(output)[1]), 64)))
 	}
-	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(median(ours), "uses/s")
 	b.ReportMetric(median(theirs), name+"/s")
 	b.ReportMetric(median(ratios(ours, theirs)), "ours/tool")

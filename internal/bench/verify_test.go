@@ -29,7 +29,15 @@ import (
 	"github.com/tabtrust/tabtrust/scopes"
 )
 
-const turnSize = 500
+const tokenCount = 500
+
+// turnSize is enough operations to span several garbage collections.
+func turnSize(shape string) int {
+	if shape == usual {
+		return 5000
+	}
+	return 1000
+}
 
 var algorithms = []string{"RS256", "ES256", "EdDSA"}
 
@@ -40,21 +48,24 @@ const (
 	attributes = "8000-attributes"
 )
 
-// A workload is an issuer, and a turn's worth of its tokens.
+// A workload is an issuer, and some of its tokens.
 type workload struct {
-	alg      string
-	key      crypto.Signer
-	keySet   []byte
-	provider *testkit.Provider
-	groups   []string
-	tokens   []string
+	alg, shape string
+	key        crypto.Signer
+	keySet     []byte
+	provider   *testkit.Provider
+	groups     []string
+	tokens     []string
 }
 
+// usualClaims make eight, with the six of any good token.
+func usualClaims() testkit.Object { return testkit.Object{"iat": time.Now().Unix(), "region": "East"} }
+
 func newWorkload(t testing.TB, alg, shape string, count int) *workload {
-	w := &workload{alg: alg, key: testkit.KeyFor(alg), provider: testkit.NewPipeProvider(t)}
+	w := &workload{alg: alg, shape: shape, key: testkit.KeyFor(alg), provider: testkit.NewPipeProvider(t)}
 	w.keySet = testkit.JWKS(testkit.JWK("old", testkit.OtherRSAKey(), testkit.Object{"alg": "RS256"}), testkit.JWK(testkit.KID, w.key, testkit.Object{"alg": alg}))
 	w.provider.Handle(testkit.KeysPath, testkit.Body(w.keySet))
-	token := testkit.Token{Alg: alg, Key: w.key, Header: testkit.Object{"typ": "JWT"}, Claims: testkit.Object{"iat": time.Now().Unix(), "region": "East"}}
+	token := testkit.Token{Alg: alg, Key: w.key, Header: testkit.Object{"typ": "JWT"}, Claims: usualClaims()}
 	for i := range 150 {
 		if shape == groups {
 			w.groups = append(w.groups, fmt.Sprintf("Regional sales and support %03d", i))
@@ -73,7 +84,7 @@ func newWorkload(t testing.TB, alg, shape string, count int) *workload {
 	return w
 }
 
-// verifier has every rule on, and keys that it discovered.
+// verifier has both directories and an allow list, and keys that it discovered.
 func (w *workload) verifier(t testing.TB, store jti.Store) *jwt.Verifier {
 	registry := eas.NewRegistry(eas.Config{HTTPClient: w.provider.Client})
 	require.NoError(t, registry.Register(eas.Server{Issuer: testkit.Issuer, Enabled: true}))
@@ -94,18 +105,18 @@ type laps struct {
 }
 
 func (l *laps) Use(ctx context.Context, _, id string, ttl time.Duration) error {
-	return l.Memory.Use(ctx, l.issuers[(l.uses.Add(1)-1)/turnSize], id, ttl)
+	return l.Memory.Use(ctx, l.issuers[(l.uses.Add(1)-1)/tokenCount], id, ttl)
 }
 
 func (w *workload) tabtrust(t testing.TB, request jwt.Request) func(int) error {
 	store := &laps{Memory: jti.NewMemory(jti.MemoryConfig{})}
-	for lap := range 10_000 {
+	for lap := range (1 + rounds) * turnSize(usual) / tokenCount {
 		store.issuers = append(store.issuers, testkit.Issuer+strconv.Itoa(lap))
 	}
 	verifier := w.verifier(t, store)
 	return func(n int) error {
 		r := request
-		r.Token = w.tokens[n%turnSize]
+		r.Token = w.tokens[n%tokenCount]
 		_, err := verifier.VerifyRequest(context.Background(), r) // which is all that Verify does
 		return err
 	}
@@ -124,7 +135,7 @@ func (w *workload) floor() func(int) error {
 	}
 	public := w.key.Public()
 	return func(n int) error {
-		input, signature, good := inputs[n%turnSize], signatures[n%turnSize], false
+		input, signature, good := inputs[n%tokenCount], signatures[n%tokenCount], false
 		switch key := public.(type) {
 		case *rsa.PublicKey:
 			digest := sha256.Sum256(input)
@@ -146,7 +157,7 @@ func BenchmarkVerify(b *testing.B) {
 	for _, alg := range algorithms {
 		for _, shape := range []string{usual, groups, attributes} {
 			b.Run(alg+"/"+shape, func(b *testing.B) {
-				w := newWorkload(b, alg, shape, turnSize)
+				w := newWorkload(b, alg, shape, tokenCount)
 				for cores := 1; cores <= 2; cores++ {
 					b.Run(fmt.Sprint("cores=", cores), func(b *testing.B) { againstPeers(b, w, cores) })
 				}
@@ -159,9 +170,9 @@ func againstPeers(b *testing.B, w *workload, cores int) {
 	contenders := []contender{{"floor", cores, w.floor()}, {"tabtrust", cores, w.tabtrust(b, jwt.Request{})}}
 	for _, peer := range peers {
 		verify := peer.setUp(b, w)
-		contenders = append(contenders, contender{peer.name, cores, func(n int) error { return verify(w.tokens[n%turnSize]) }})
+		contenders = append(contenders, contender{peer.name, cores, func(n int) error { return verify(w.tokens[n%tokenCount]) }})
 	}
-	times := run(b, turnSize, contenders...)
+	times := run(b, turnSize(w.shape), contenders...)
 	b.ReportMetric(median(times["floor"])/1e3, "floor-µs")
 	for _, c := range contenders[1:] {
 		b.ReportMetric(times.ratio(c.name, "floor"), c.name+"/floor")
@@ -171,26 +182,33 @@ func againstPeers(b *testing.B, w *workload, cores int) {
 // BenchmarkUsualRS256 gives the allocations, the cost of a request's own rules, and how
 // much of the floor's gain from a second core Verify has too.
 func BenchmarkUsualRS256(b *testing.B) {
-	w := newWorkload(b, "RS256", usual, turnSize)
+	w := newWorkload(b, "RS256", usual, tokenCount)
 	embedding := jwt.Request{Scopes: scopes.ForView(), Embed: &jwt.Embed{Origin: "https://app.example.com"}}
-	times := run(b, turnSize, contender{"floor", 1, w.floor()}, contender{"floor on 2", 2, w.floor()}, contender{"embedding", 1, w.tabtrust(b, embedding)},
+	rotating := newWorkload(b, "RS256", usual, tokenCount)
+	for i := 0; i < tokenCount; i += 2 { // no two in a row have one header
+		rotating.tokens[i] = testkit.Token{Header: testkit.Object{"typ": "at+jwt"}, Claims: usualClaims()}.Sign()
+	}
+	times := run(b, turnSize(usual), contender{"two headers", 1, rotating.tabtrust(b, jwt.Request{})},
+		contender{"floor", 1, w.floor()}, contender{"floor on 2", 2, w.floor()}, contender{"embedding", 1, w.tabtrust(b, embedding)},
 		contender{"tabtrust", 1, w.tabtrust(b, jwt.Request{})}, contender{"tabtrust on 2", 2, w.tabtrust(b, jwt.Request{})})
 	floorGain := ratios(times["floor"], times["floor on 2"])
 	b.ReportMetric(median(floorGain), "floor-gain")
 	b.ReportMetric(median(ratios(ratios(times["tabtrust"], times["tabtrust on 2"]), floorGain)), "gain/floor-gain")
+	b.ReportMetric(times.ratio("two headers", "floor"), "two-headers/floor")
 	b.ReportMetric(times.ratio("embedding", "floor"), "with-scope-and-origin/floor")
 	for name, do := range map[string]func(int) error{"floor-allocs": w.floor(), "allocs": w.tabtrust(b, jwt.Request{})} {
 		n := 0
-		b.ReportMetric(testing.AllocsPerRun(50*turnSize, func() { _, n = testkit.Must(0, do(n)), n+1 }), name)
+		b.ReportMetric(testing.AllocsPerRun(50*tokenCount, func() { _, n = testkit.Must(0, do(n)), n+1 }), name)
 	}
 }
 
 func BenchmarkRefuse(b *testing.B) {
-	w := newWorkload(b, "RS256", usual, turnSize)
+	w := newWorkload(b, "RS256", usual, tokenCount)
 	verifier, good := w.verifier(b, nil), w.tokens[0]
 	segments := strings.Split(good, ".")
 	payload := string(testkit.Must(base64.RawURLEncoding.DecodeString(segments[1])))
 	withClaims := func(claims string) string { return segments[0] + "." + testkit.Encode(claims) + "." + segments[2] }
+	otherHeader := testkit.Encode(`{"alg":"RS256","kid":"key-2","typ":"JWT"}`)
 	contenders := []contender{{"floor", 1, w.floor()}}
 	for name, c := range map[string]struct {
 		token  string
@@ -202,14 +220,16 @@ func BenchmarkRefuse(b *testing.B) {
 		"repeated-name":  {withClaims(strings.TrimSuffix(payload, "}") + `,"sub":""}`), taberrors.ReasonMalformed},
 		"unknown-issuer": {withClaims(strings.Replace(payload, "idp.", "other.", 1)), taberrors.ReasonIssuerUnknown},
 	} {
-		contenders = append(contenders, contender{name, 1, func(int) error {
-			if _, err := verifier.Verify(context.Background(), c.token); taberrors.ReasonOf(err) != c.reason {
+		// Two headers by turns, since a stranger's need not be the one that the parser has kept.
+		tokens := [2]string{c.token, otherHeader + c.token[len(segments[0]):]}
+		contenders = append(contenders, contender{name, 1, func(n int) error {
+			if _, err := verifier.Verify(context.Background(), tokens[n%2]); taberrors.ReasonOf(err) != c.reason {
 				return fmt.Errorf("expected %s, got %w", c.reason, err)
 			}
 			return nil
 		}})
 	}
-	times := run(b, 4*turnSize, contenders...)
+	times := run(b, turnSize(usual), contenders...)
 	for _, c := range contenders[1:] {
 		b.ReportMetric(times.ratio(c.name, "floor"), c.name+"/floor")
 	}
@@ -230,5 +250,5 @@ func BenchmarkKeyLookup(b *testing.B) {
 	}
 	times := run(b, 200_000, among(2), among(100))
 	b.ReportMetric(median(times["2"]), "2-keys-ns")
-	b.ReportMetric(median(times["100"]), "100-keys-ns")
+	b.ReportMetric(times.ratio("100", "2"), "100/2")
 }
