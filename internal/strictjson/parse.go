@@ -115,7 +115,9 @@ type reader struct {
 var readers = sync.Pool{New: func() any { return new(reader) }}
 
 func validate(data []byte, options ...jsontext.Options) (Value, error) {
-	data = bytes.Trim(data, whitespace)
+	if len(data) == 0 || data[0] != '{' || data[len(data)-1] != '}' {
+		data = bytes.Trim(data, whitespace)
+	}
 	if len(data) == 0 || data[0] != '{' {
 		return "", errNotObject
 	}

@@ -143,12 +143,23 @@ func (v Value) DescribeURL() string {
 func (v Value) members(members Object) (Object, int) {
 	deepest := 0
 	for rest := skip(v[1:]); rest[0] != '}'; {
-		quotedName, afterName, _ := cut(rest)
+		name, afterName := cutName(rest)
 		value, afterValue, depth := cut(afterName)
-		name, _ := quotedName.Text()
 		members, rest, deepest = append(members, Member{name, value}), afterValue, max(deepest, depth)
 	}
 	return members, deepest + 1
+}
+
+// cutName is cut and Text in one pass, which for a short name costs less than their calls.
+func cutName(s Value) (name string, rest Value) {
+	for end := 1; s[end] != '\\'; end++ {
+		if s[end] == '"' {
+			return string(s[1:end]), skip(s[end+1:])
+		}
+	}
+	quoted, rest, _ := cut(s)
+	name, _ = quoted.Text()
+	return name, rest
 }
 
 // cut splits off the value that s starts with, and returns how deep it nests.
