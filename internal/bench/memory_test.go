@@ -35,9 +35,9 @@ func BenchmarkMemoryUse(b *testing.B) {
 		store := fill(b, jti.NewMemory(jti.MemoryConfig{}), 0, ids, time.Hour)
 		return contender{strconv.Itoa(ids), 1, func(n int) error { return store.Use(context.Background(), testkit.Issuer, strconv.Itoa(n), time.Hour) }}
 	}
-	times := run(b, 1000, holding(200_000), holding(2_000_000)) // 22,000 in all, so the stores stay near their size
-	b.ReportMetric(median(times["200000"]), "200k-ns")
-	b.ReportMetric(median(times["2000000"]), "2M-ns")
+	times := run(b, 100, 500, holding(200_000), holding(2_000_000)) // 50,000 more in each
+	b.ReportMetric(times["200000"], "200k-ns")
+	b.ReportMetric(times["2000000"], "2M-ns")
 	b.ReportMetric(times.ratio("2000000", "200000"), "2M/200k")
 }
 

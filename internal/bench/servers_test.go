@@ -23,13 +23,13 @@ import (
 	"github.com/tabtrust/tabtrust/jti/redisstore"
 )
 
-const clients, usesEach = 16, 500
+const clients, usesEach, serverRounds = 16, 500, 20
 
 // againstTool has a store and the server's own tool take turns at the same write.
 func againstTool(b *testing.B, store jti.Store, name string, tool func() *exec.Cmd, rate string) {
-	var ours, theirs []float64
+	var ours, theirs float64 // seconds
 	once(b)
-	for range rounds {
+	for range serverRounds {
 		var workers sync.WaitGroup
 		began := time.Now()
 		for range clients {
@@ -42,15 +42,15 @@ func againstTool(b *testing.B, store jti.Store, name string, tool func() *exec.C
 			})
 		}
 		workers.Wait()
-		ours = append(ours, clients*usesEach/time.Since(began).Seconds())
+		ours += time.Since(began).Seconds()
 
 		output, err := tool().CombinedOutput()
 		require.NoError(b, err, "%s", output)
-		theirs = append(theirs, testkit.Must(strconv.ParseFloat(string(regexp.MustCompile(rate).FindSubmatch(output)[1]), 64)))
+		theirs += clients * usesEach / testkit.Must(strconv.ParseFloat(string(regexp.MustCompile(rate).FindSubmatch(output)[1]), 64))
 	}
-	b.ReportMetric(median(ours), "uses/s")
-	b.ReportMetric(median(theirs), name+"/s")
-	b.ReportMetric(median(ratios(ours, theirs)), "ours/tool")
+	b.ReportMetric(serverRounds*clients*usesEach/ours, "uses/s")
+	b.ReportMetric(serverRounds*clients*usesEach/theirs, name+"/s")
+	b.ReportMetric(theirs/ours, "ours/tool")
 }
 
 func BenchmarkRedis(b *testing.B) {

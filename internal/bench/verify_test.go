@@ -14,7 +14,6 @@ import (
 	"math/big"
 	"strconv"
 	"strings"
-	"sync/atomic"
 	"testing"
 	"time"
 
@@ -29,15 +28,10 @@ import (
 	"github.com/tabtrust/tabtrust/scopes"
 )
 
-const tokenCount = 500
-
-// turnSize is enough operations to span several garbage collections.
-func turnSize(shape string) int {
-	if shape == usual {
-		return 5000
-	}
-	return 1000
-}
+const (
+	tokenCount = 500 // which is also one turn
+	rounds     = 400
+)
 
 var algorithms = []string{"RS256", "ES256", "EdDSA"}
 
@@ -59,7 +53,9 @@ type workload struct {
 }
 
 // usualClaims make eight, with the six of any good token.
-func usualClaims() testkit.Object { return testkit.Object{"iat": time.Now().Unix(), "region": "East"} }
+func usualClaims() testkit.Object {
+	return testkit.Object{"iat": time.Now().Unix(), "nbf": time.Now().Unix()}
+}
 
 func newWorkload(t testing.TB, alg, shape string, count int) *workload {
 	w := &workload{alg: alg, shape: shape, key: testkit.KeyFor(alg), provider: testkit.NewPipeProvider(t)}
@@ -98,26 +94,27 @@ func (w *workload) verifier(t testing.TB, store jti.Store) *jwt.Verifier {
 
 // A laps store files each lap through the tokens under an issuer of its own. Every jti
 // is then fresh and the one Memory keeps growing, without signing a token for each use.
-type laps struct {
-	*jti.Memory
-	issuers []string
-	uses    atomic.Int64
+type laps struct{ *jti.Memory }
+
+type lap struct {
+	context.Context
+	issuer string
 }
 
-func (l *laps) Use(ctx context.Context, _, id string, ttl time.Duration) error {
-	return l.Memory.Use(ctx, l.issuers[(l.uses.Add(1)-1)/tokenCount], id, ttl)
+func (l laps) Use(ctx context.Context, _, id string, ttl time.Duration) error {
+	return l.Memory.Use(ctx, ctx.(*lap).issuer, id, ttl)
 }
 
 func (w *workload) tabtrust(t testing.TB, request jwt.Request) func(int) error {
-	store := &laps{Memory: jti.NewMemory(jti.MemoryConfig{})}
-	for lap := range (1 + rounds) * turnSize(usual) / tokenCount {
-		store.issuers = append(store.issuers, testkit.Issuer+strconv.Itoa(lap))
+	contexts := make([]lap, 1+rounds)
+	for i := range contexts {
+		contexts[i] = lap{context.Background(), testkit.Issuer + strconv.Itoa(i)}
 	}
-	verifier := w.verifier(t, store)
+	verifier := w.verifier(t, laps{jti.NewMemory(jti.MemoryConfig{})})
 	return func(n int) error {
 		r := request
 		r.Token = w.tokens[n%tokenCount]
-		_, err := verifier.VerifyRequest(context.Background(), r) // which is all that Verify does
+		_, err := verifier.VerifyRequest(&contexts[n/tokenCount], r) // which is all that Verify does
 		return err
 	}
 }
@@ -172,29 +169,37 @@ func againstPeers(b *testing.B, w *workload, cores int) {
 		verify := peer.setUp(b, w)
 		contenders = append(contenders, contender{peer.name, cores, func(n int) error { return verify(w.tokens[n%tokenCount]) }})
 	}
-	times := run(b, turnSize(w.shape), contenders...)
-	b.ReportMetric(median(times["floor"])/1e3, "floor-µs")
+	length := rounds
+	if w.shape != usual {
+		length /= 10 // where the contenders lie far apart
+	}
+	times := run(b, length, tokenCount, contenders...)
+	b.ReportMetric(times["floor"]/1e3, "floor-µs")
 	for _, c := range contenders[1:] {
 		b.ReportMetric(times.ratio(c.name, "floor"), c.name+"/floor")
 	}
 }
 
-// BenchmarkUsualRS256 gives the allocations, the cost of a request's own rules, and how
+// BenchmarkUsualRS256 gives the allocations, the cost of three common variations, and how
 // much of the floor's gain from a second core Verify has too.
 func BenchmarkUsualRS256(b *testing.B) {
 	w := newWorkload(b, "RS256", usual, tokenCount)
 	embedding := jwt.Request{Scopes: scopes.ForView(), Embed: &jwt.Embed{Origin: "https://app.example.com"}}
-	rotating := newWorkload(b, "RS256", usual, tokenCount)
+	rotating, attributed := newWorkload(b, "RS256", usual, tokenCount), newWorkload(b, "RS256", usual, 0)
+	for range tokenCount {
+		attributed.tokens = append(attributed.tokens, testkit.Token{Claims: testkit.With(usualClaims(), testkit.Object{"region": "East"})}.Sign())
+	}
 	for i := 0; i < tokenCount; i += 2 { // no two in a row have one header
 		rotating.tokens[i] = testkit.Token{Header: testkit.Object{"typ": "at+jwt"}, Claims: usualClaims()}.Sign()
 	}
-	times := run(b, turnSize(usual), contender{"two headers", 1, rotating.tabtrust(b, jwt.Request{})},
+	times := run(b, rounds, tokenCount, contender{"two headers", 1, rotating.tabtrust(b, jwt.Request{})}, contender{"attribute", 1, attributed.tabtrust(b, jwt.Request{})},
 		contender{"floor", 1, w.floor()}, contender{"floor on 2", 2, w.floor()}, contender{"embedding", 1, w.tabtrust(b, embedding)},
 		contender{"tabtrust", 1, w.tabtrust(b, jwt.Request{})}, contender{"tabtrust on 2", 2, w.tabtrust(b, jwt.Request{})})
-	floorGain := ratios(times["floor"], times["floor on 2"])
-	b.ReportMetric(median(floorGain), "floor-gain")
-	b.ReportMetric(median(ratios(ratios(times["tabtrust"], times["tabtrust on 2"]), floorGain)), "gain/floor-gain")
+	floorGain := times.ratio("floor", "floor on 2")
+	b.ReportMetric(floorGain, "floor-gain")
+	b.ReportMetric(times.ratio("tabtrust", "tabtrust on 2")/floorGain, "gain/floor-gain")
 	b.ReportMetric(times.ratio("two headers", "floor"), "two-headers/floor")
+	b.ReportMetric(times.ratio("attribute", "floor"), "with-attribute/floor")
 	b.ReportMetric(times.ratio("embedding", "floor"), "with-scope-and-origin/floor")
 	for name, do := range map[string]func(int) error{"floor-allocs": w.floor(), "allocs": w.tabtrust(b, jwt.Request{})} {
 		n := 0
@@ -229,7 +234,7 @@ func BenchmarkRefuse(b *testing.B) {
 			return nil
 		}})
 	}
-	times := run(b, turnSize(usual), contenders...)
+	times := run(b, rounds, tokenCount, contenders...)
 	for _, c := range contenders[1:] {
 		b.ReportMetric(times.ratio(c.name, "floor"), c.name+"/floor")
 	}
@@ -248,7 +253,7 @@ func BenchmarkKeyLookup(b *testing.B) {
 			return err
 		}}
 	}
-	times := run(b, 200_000, among(2), among(100))
-	b.ReportMetric(median(times["2"]), "2-keys-ns")
+	times := run(b, rounds, 20_000, among(2), among(100))
+	b.ReportMetric(times["2"], "2-keys-ns")
 	b.ReportMetric(times.ratio("100", "2"), "100/2")
 }
