@@ -153,12 +153,11 @@ func (w *workload) floor() func(int) error {
 func BenchmarkVerify(b *testing.B) {
 	for _, alg := range algorithms {
 		for _, shape := range []string{usual, groups, attributes} {
-			b.Run(alg+"/"+shape, func(b *testing.B) {
-				w := newWorkload(b, alg, shape, tokenCount)
-				for cores := 1; cores <= 2; cores++ {
-					b.Run(fmt.Sprint("cores=", cores), func(b *testing.B) { againstPeers(b, w, cores) })
-				}
-			})
+			for cores := 1; cores <= 2; cores++ {
+				b.Run(fmt.Sprintf("%s/%s/cores=%d", alg, shape, cores), func(b *testing.B) {
+					againstPeers(b, newWorkload(b, alg, shape, tokenCount), cores) // new tokens each time, since they expire
+				})
+			}
 		}
 	}
 }
