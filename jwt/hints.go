@@ -30,7 +30,10 @@ func encryptedHint(raw string) string {
 func formHint(raw string, why error) string {
 	const bearer = "bearer "
 	has := func(c byte) bool { return strings.IndexByte(raw, c) >= 0 }
+	_, repeats := errors.AsType[strictjson.RepeatedError](why)
 	switch {
+	case repeats:
+		return "Have the issuer write each name once. Readers disagree on which of two counts."
 	case raw == "":
 		return "Check that the token reaches the verifier: nothing was passed."
 	case len(raw) > len(bearer) && strings.EqualFold(raw[:len(bearer)], bearer):
@@ -43,8 +46,6 @@ func formHint(raw string, why error) string {
 		return "Remove the white space in or around the token, such as a final newline."
 	case strings.HasSuffix(raw, "..."):
 		return cutShortHint
-	case errors.Is(why, strictjson.ErrRepeated):
-		return "Have the issuer write each name once. Readers disagree on which of two counts."
 	case !has('.') || (strings.Count(raw, ".") == 1 && !strings.HasPrefix(raw, "ey")):
 		return "This may be an opaque token, which only its issuer can read. Have the issuer give JWT access tokens."
 	case has('='):

@@ -1,7 +1,7 @@
 // Package strictjson reads JSON that every reader must understand alike: names are
 // case-sensitive and never repeat, text is valid UTF-8, and numbers keep their digits.
 //
-// jsontext validates the whole input first. Values are then slices of that input,
+// jsontext validates the whole input's syntax first. Values are then slices of that input,
 // decoded only when asked for, so a token that is refused early costs little.
 package strictjson
 
@@ -21,8 +21,10 @@ import (
 // MaxDepth is how deep objects and lists may nest, the outermost counted.
 const MaxDepth = 32
 
-// ErrRepeated starts the error for a name that an object has twice.
-var ErrRepeated = errors.New("it repeats the name")
+// A RepeatedError is a name that an object has twice.
+type RepeatedError string
+
+func (e RepeatedError) Error() string { return "it repeats the name " + text.Quote(string(e)) }
 
 var (
 	errNotObject = errors.New("it is not a JSON object")
@@ -40,11 +42,15 @@ type Member struct {
 	Value Value
 }
 
+// Most names have three letters, and the first spares a call to compare them.
+func (m *Member) is(name string) bool {
+	return len(m.Name) == len(name) && (name == "" || m.Name[0] == name[0]) && m.Name == name
+}
+
 // Get returns the value of a name, or "" if it is absent or null.
 func (o Object) Get(name string) Value {
 	for i := range o {
-		// Most names have three letters, and the first spares a call to compare them.
-		if m := &o[i]; len(m.Name) == len(name) && (name == "" || m.Name[0] == name[0]) && m.Name == name && m.Value != Null {
+		if m := &o[i]; m.is(name) && m.Value != Null {
 			return m.Value
 		}
 	}
@@ -76,7 +82,13 @@ func Parse(data []byte) (Object, error) { return Append(nil, data) }
 
 // Append is Parse with room to put the members in.
 func Append(room Object, data []byte) (Object, error) {
-	object, err := validate(data)
+	// With no object inside, the members are all the names there are, and comparing
+	// those costs far less than having jsontext keep track.
+	options := allowRepeats
+	if bytes.IndexByte(data[bytes.IndexByte(data, '{')+1:], '{') >= 0 {
+		options = nil
+	}
+	object, err := validate(data, options)
 	if err != nil {
 		return nil, err
 	}
@@ -84,27 +96,47 @@ func Append(room Object, data []byte) (Object, error) {
 	if depth > MaxDepth {
 		return nil, errTooDeep
 	}
-	return members, nil
+	return members.unique()
 }
+
+var (
+	allowRepeats = []jsontext.Options{jsontext.AllowDuplicateNames(true)}
+	lenient      = []jsontext.Options{jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true)}
+)
 
 // ParseDocument reads what a server published. It skips a byte-order mark and is
 // strict about the outermost object's names alone, so that one odd part does not
 // cost the rest. Inside, names may repeat, text may be bad UTF-8, and nesting is not limited.
 func ParseDocument(data []byte) (Object, error) {
-	object, err := validate(bytes.TrimPrefix(data, []byte("\uFEFF")),
-		jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
+	object, err := validate(bytes.TrimPrefix(data, []byte("\uFEFF")), lenient)
 	if err != nil {
 		return nil, err
 	}
 	members, _ := object.members(nil)
-	seen := make(map[string]bool, len(members))
-	for _, member := range members {
+	return members.unique()
+}
+
+// unique returns o if it has no name twice.
+func (o Object) unique() (Object, error) {
+	const few = 24 // up to which comparing every pair is quicker than a map
+	if len(o) <= few {
+		for i := range o {
+			for j := range i {
+				if o[j].is(o[i].Name) {
+					return nil, RepeatedError(o[i].Name)
+				}
+			}
+		}
+		return o, nil
+	}
+	seen := make(map[string]bool, len(o))
+	for _, member := range o {
 		if seen[member.Name] {
-			return nil, repeated(member.Name)
+			return nil, RepeatedError(member.Name)
 		}
 		seen[member.Name] = true
 	}
-	return members, nil
+	return o, nil
 }
 
 type reader struct {
@@ -114,7 +146,7 @@ type reader struct {
 
 var readers = sync.Pool{New: func() any { return new(reader) }}
 
-func validate(data []byte, options ...jsontext.Options) (Value, error) {
+func validate(data []byte, options []jsontext.Options) (Value, error) {
 	if len(data) == 0 || data[0] != '{' || data[len(data)-1] != '}' {
 		data = bytes.Trim(data, whitespace)
 	}
@@ -142,12 +174,8 @@ func describe(err error) error {
 	case !ok || errors.Is(syntax.Err, io.ErrUnexpectedEOF):
 		return errCutOff
 	case errors.Is(syntax.Err, jsontext.ErrDuplicateName):
-		return repeated(syntax.JSONPointer.LastToken())
+		return RepeatedError(syntax.JSONPointer.LastToken())
 	default:
 		return errors.New("it is not valid JSON in UTF-8 at byte " + strconv.FormatInt(syntax.ByteOffset, 10))
 	}
-}
-
-func repeated(name string) error {
-	return fmt.Errorf("%w %s", ErrRepeated, text.Quote(name))
 }

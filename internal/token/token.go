@@ -46,7 +46,7 @@ type Parser struct {
 	decoded, signature []byte
 	claims             strictjson.Object
 	// An issuer's tokens have one header for each key, so the last is kept.
-	headerText string
+	headerText []byte
 	header     strictjson.Object
 }
 
@@ -69,16 +69,18 @@ func (p *Parser) Parse(raw string) (Token, error) {
 	if p.signature, err = encoding.AppendDecode(p.signature[:0], []byte(signature)); err != nil {
 		return Token{}, unreadable("signature", errBase64)
 	}
-	if p.header == nil || header != p.headerText {
-		if p.header, err = p.parseSegment(header, nil); err != nil {
+	if p.header == nil || header != string(p.headerText) {
+		if p.header, err = p.parseSegment(header, p.header[:0]); err != nil {
 			return Token{}, unreadable("header", err)
 		}
-		p.headerText = strings.Clone(header) // or it would keep the whole token in memory
+		p.headerText = append(p.headerText[:0], header...)
 	}
-	if p.claims, err = p.parseSegment(claims, p.claims[:0]); err != nil {
-		return Token{}, unreadable("claims", err)
+	members, err := p.parseSegment(claims, p.claims[:0])
+	if err != nil {
+		return Token{}, unreadable("claims", err) // and p keeps its room
 	}
-	return Token{Header: p.header, Claims: p.claims, SigningInput: raw[:len(header)+1+len(claims)], Signature: p.signature}, nil
+	p.claims = members
+	return Token{Header: p.header, Claims: members, SigningInput: raw[:len(header)+1+len(claims)], Signature: p.signature}, nil
 }
 
 func (p *Parser) parseSegment(segment string, room strictjson.Object) (_ strictjson.Object, err error) {

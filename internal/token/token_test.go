@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/base64"
 	"encoding/json"
+	"fmt"
 	"strings"
 	"testing"
 
@@ -47,6 +48,36 @@ func FuzzParse(f *testing.F) {
 			}
 		}
 	})
+}
+
+// Few names, many names and nested objects are each searched in their own way.
+func TestRepeatedNameIsFoundWhereverItStands(t *testing.T) {
+	for count := range 70 {
+		var others strings.Builder
+		for i := range count {
+			fmt.Fprintf(&others, `"n%d":0,`, i)
+		}
+		object := func(last string) string { return `{"sub":0,` + others.String() + last + `:0}` }
+		for _, around := range []string{`%s`, ` %s `, `{"x":%s}`, `{"x":[[%s]]}`} {
+			_, err := token.Parse("e30." + testkit.Encode(fmt.Sprintf(around, object(`"Sub"`))) + ".")
+			require.NoError(t, err)
+			for _, again := range []string{`"sub"`, `"\u0073ub"`} {
+				_, err = token.Parse("e30." + testkit.Encode(fmt.Sprintf(around, object(again))) + ".")
+				require.ErrorIs(t, err, strictjson.RepeatedError("sub"))
+			}
+		}
+	}
+}
+
+func TestRefusedHeaderLeavesNothingInTheParser(t *testing.T) {
+	var parser token.Parser
+	good := testkit.Encode(`{"alg":"RS256","kid":"a"}`) + ".e30."
+	testkit.Must(parser.Parse(good))
+	for range 2 {
+		_, err := parser.Parse(testkit.Encode(`{"alg":"none","alg":"HS256"}`) + ".e30.")
+		require.ErrorIs(t, err, strictjson.RepeatedError("alg"))
+	}
+	require.Equal(t, map[string]any{"alg": "RS256", "kid": "a"}, testkit.Must(parser.Parse(good)).Header.Map())
 }
 
 func sameAsStandard(t *testing.T, data []byte, object strictjson.Object) {
