@@ -92,13 +92,31 @@ func TestMemoryHoldsTwoMillionByDefault(t *testing.T) {
 	require.ErrorIs(t, store.Use(t.Context(), "issuer", "0", time.Hour), jti.ErrUsed)
 }
 
+func heap() int {
+	runtime.GC()
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return int(stats.HeapAlloc)
+}
+
+func TestMemoryStaysSmallWhileIDsExpire(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		const steps, step = 50, 2400 // which leaves the maps just grown, and so at their emptiest
+		store := jti.NewMemory(jti.MemoryConfig{})
+		before := heap()
+		for i := range steps * step {
+			require.NoError(t, store.Use(t.Context(), "issuer", strconv.Itoa(i), time.Duration(1+i/step)*time.Minute))
+		}
+		time.Sleep(3 * time.Second)
+		for live := steps * step; live > steps*step/5; live -= step {
+			require.LessOrEqual(t, heap()-before, 100*live, "with %d live ids", live)
+			time.Sleep(time.Minute)
+		}
+		runtime.KeepAlive(store)
+	})
+}
+
 func TestMemoryIsSmallAndGivenBack(t *testing.T) {
-	heap := func() int {
-		runtime.GC()
-		var stats runtime.MemStats
-		runtime.ReadMemStats(&stats)
-		return int(stats.HeapAlloc)
-	}
 	synctest.Test(t, func(t *testing.T) {
 		const ids = 100_000
 		store, long := jti.NewMemory(jti.MemoryConfig{}), strings.Repeat("x", 1000)

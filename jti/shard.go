@@ -54,12 +54,12 @@ func (s *shard) expire(now time.Duration, limit int, held *atomic.Int64) (remove
 	return removed, s.queue.earliest()
 }
 
-// shrink moves a shard that has lost half its records into memory of the right
-// size, since a Go map never gives any back.
+// shrink moves a shard that has lost a quarter of its records into memory of the
+// right size, since a Go map never gives any back.
 func (s *shard) shrink() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.peak == 0 || len(s.queue) > s.peak/2 {
+	if s.peak == 0 || 4*len(s.queue) > 3*s.peak {
 		return
 	}
 	expiries := make(map[key]time.Duration, len(s.expiries))
