@@ -14,17 +14,10 @@ import (
 	"sync"
 
 	"github.com/go-json-experiment/json/jsontext"
-
-	"github.com/tabtrust/tabtrust/internal/text"
 )
 
 // MaxDepth is how deep objects and lists may nest, the outermost counted.
 const MaxDepth = 32
-
-// A RepeatedError is a name that an object has twice.
-type RepeatedError string
-
-func (e RepeatedError) Error() string { return "it repeats the name " + text.Quote(string(e)) }
 
 var (
 	errNotObject = errors.New("it is not a JSON object")
@@ -82,13 +75,7 @@ func Parse(data []byte) (Object, error) { return Append(nil, data) }
 
 // Append is Parse with room to put the members in.
 func Append(room Object, data []byte) (Object, error) {
-	// With no object inside, the members are all the names there are, and comparing
-	// those costs far less than having jsontext keep track.
-	options := allowRepeats
-	if bytes.IndexByte(data[bytes.IndexByte(data, '{')+1:], '{') >= 0 {
-		options = nil
-	}
-	object, err := validate(data, options)
+	object, err := validate(data, strictText)
 	if err != nil {
 		return nil, err
 	}
@@ -96,47 +83,25 @@ func Append(room Object, data []byte) (Object, error) {
 	if depth > MaxDepth {
 		return nil, errTooDeep
 	}
-	return members.unique()
+	if err := members.checkAllNames(); err != nil {
+		return nil, err
+	}
+	return members, nil
 }
-
-var (
-	allowRepeats = []jsontext.Options{jsontext.AllowDuplicateNames(true)}
-	lenient      = []jsontext.Options{jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true)}
-)
 
 // ParseDocument reads what a server published. It skips a byte-order mark and is
 // strict about the outermost object's names alone, so that one odd part does not
 // cost the rest. Inside, names may repeat, text may be bad UTF-8, and nesting is not limited.
 func ParseDocument(data []byte) (Object, error) {
-	object, err := validate(bytes.TrimPrefix(data, []byte("\uFEFF")), lenient)
+	object, err := validate(bytes.TrimPrefix(data, []byte("\uFEFF")), anyText)
 	if err != nil {
 		return nil, err
 	}
 	members, _ := object.members(nil)
-	return members.unique()
-}
-
-// unique returns o if it has no name twice.
-func (o Object) unique() (Object, error) {
-	const few = 24 // up to which comparing every pair is quicker than a map
-	if len(o) <= few {
-		for i := range o {
-			for j := range i {
-				if o[j].is(o[i].Name) {
-					return nil, RepeatedError(o[i].Name)
-				}
-			}
-		}
-		return o, nil
+	if err := members.checkNames(); err != nil {
+		return nil, err
 	}
-	seen := make(map[string]bool, len(o))
-	for _, member := range o {
-		if seen[member.Name] {
-			return nil, RepeatedError(member.Name)
-		}
-		seen[member.Name] = true
-	}
-	return o, nil
+	return members, nil
 }
 
 type reader struct {
@@ -145,6 +110,12 @@ type reader struct {
 }
 
 var readers = sync.Pool{New: func() any { return new(reader) }}
+
+// Repeated names are left to checkNames, which costs far less than jsontext's record of them.
+var (
+	strictText = []jsontext.Options{jsontext.AllowDuplicateNames(true)}
+	anyText    = []jsontext.Options{jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true)}
+)
 
 func validate(data []byte, options []jsontext.Options) (Value, error) {
 	if len(data) == 0 || data[0] != '{' || data[len(data)-1] != '}' {
@@ -170,12 +141,8 @@ func validate(data []byte, options []jsontext.Options) (Value, error) {
 // describe rewords jsontext's error, whose own text quotes the input at any length.
 func describe(err error) error {
 	syntax, ok := errors.AsType[*jsontext.SyntacticError](err)
-	switch {
-	case !ok || errors.Is(syntax.Err, io.ErrUnexpectedEOF):
+	if !ok || errors.Is(syntax.Err, io.ErrUnexpectedEOF) {
 		return errCutOff
-	case errors.Is(syntax.Err, jsontext.ErrDuplicateName):
-		return RepeatedError(syntax.JSONPointer.LastToken())
-	default:
-		return errors.New("it is not valid JSON in UTF-8 at byte " + strconv.FormatInt(syntax.ByteOffset, 10))
 	}
+	return errors.New("it is not valid JSON in UTF-8 at byte " + strconv.FormatInt(syntax.ByteOffset, 10))
 }

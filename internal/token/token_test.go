@@ -23,6 +23,7 @@ func FuzzParse(f *testing.F) {
 	f.Add(`{"sub":"a\"\\","aud":["a","\u00e9"],"exp":-1.5e300,"scp":[],"x":{"y":[null,true,{"]":"}"}]}}`)
 	f.Add(` { "nbf" : 1E+2 , "https://tableau.com/oda" : false , "" : [ [ ] , { } ] } `)
 	f.Add(`{"a":1,"\u0061":2}`)
+	f.Add(`{"a":[{"a":1},{"a":{"b":1,"b":2}}]}`)
 	f.Add(`{"a":` + strings.Repeat("[", 31) + strings.Repeat("]", 31) + `}`)
 	f.Fuzz(func(t *testing.T, input string) {
 		var parser token.Parser // which has read another token before
@@ -50,7 +51,7 @@ func FuzzParse(f *testing.F) {
 	})
 }
 
-// Few names, many names and nested objects are each searched in their own way.
+// Few names and many are each searched in their own way.
 func TestRepeatedNameIsFoundWhereverItStands(t *testing.T) {
 	for count := range 70 {
 		var others strings.Builder
@@ -58,7 +59,7 @@ func TestRepeatedNameIsFoundWhereverItStands(t *testing.T) {
 			fmt.Fprintf(&others, `"n%d":0,`, i)
 		}
 		object := func(last string) string { return `{"sub":0,` + others.String() + last + `:0}` }
-		for _, around := range []string{`%s`, ` %s `, `{"x":%s}`, `{"x":[[%s]]}`} {
+		for _, around := range []string{`%s`, ` %s `, `{"x":%s}`, `{"x":[[%s]]}`, `{"x":["{",{},{"y":[0,%s]}]}`} {
 			_, err := token.Parse("e30." + testkit.Encode(fmt.Sprintf(around, object(`"Sub"`))) + ".")
 			require.NoError(t, err)
 			for _, again := range []string{`"sub"`, `"\u0073ub"`} {
