@@ -10,7 +10,6 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/tabtrust/tabtrust/internal/testkit"
 	"github.com/tabtrust/tabtrust/jti"
 )
 
@@ -30,30 +29,44 @@ func liveHeap() float64 {
 	return float64(stats.HeapAlloc)
 }
 
+// BenchmarkMemoryUse takes each store from 3/4 to 3/2 of its size. That is one doubling, so
+// both pay for growing alike.
 func BenchmarkMemoryUse(b *testing.B) {
-	holding := func(ids int) contender {
-		store := fill(b, jti.NewMemory(jti.MemoryConfig{}), 0, ids, time.Hour)
-		return contender{strconv.Itoa(ids), 1, func(n int) error { return store.Use(context.Background(), testkit.Issuer, strconv.Itoa(n), time.Hour) }}
+	const unit, turn = 200_000, 500
+	holding := func(units int) contender {
+		store := fill(b, jti.NewMemory(jti.MemoryConfig{}), -units*unit*3/4, 0, time.Hour)
+		return contender{strconv.Itoa(units), 1, func(n int) error {
+			fill(b, store, n*units, (n+1)*units, time.Hour)
+			return nil
+		}}
 	}
-	times := run(b, 100, 500, holding(200_000), holding(2_000_000)) // 50,000 more in each
-	b.ReportMetric(times["200000"], "200k-ns")
-	b.ReportMetric(times["2000000"], "2M-ns")
-	b.ReportMetric(times.ratio("2000000", "200000"), "2M/200k")
+	times := run(b, unit*3/4/turn, turn, holding(1), holding(10))
+	b.ReportMetric(times["1"], "200k-ns")
+	b.ReportMetric(times["10"]/10, "2M-ns")
+	b.ReportMetric(times.ratio("10", "1")/10, "2M/200k")
 }
 
 func BenchmarkMemorySize(b *testing.B) {
 	once(b)
-	const step, burst, ttl = 50_000, 2_000_000, 15 * time.Second
-	empty, began := liveHeap(), time.Now()
+	// A burst, which then expires one step at a time.
+	const step, steps, apart = 50_000, 40, 2 * time.Second
+	empty, first := liveHeap(), time.Now().Add(15*time.Second)
+	expiry := func(i int) time.Time { return first.Add(time.Duration(i) * apart) }
 	store, worst := fill(b, jti.NewMemory(jti.MemoryConfig{}), -1, 0, time.Hour), 0.0
-	for held := step; held <= burst; held += step {
-		fill(b, store, held-step, held, ttl)
-		worst = max(worst, (liveHeap()-empty)/float64(held))
+	for i := range steps {
+		fill(b, store, i*step, (i+1)*step, time.Until(expiry(i)))
+		worst = max(worst, (liveHeap()-empty)/float64((i+1)*step))
 	}
-	require.Less(b, time.Since(began), ttl, "ids expired while they were being counted")
-	b.ReportMetric(worst, "worst-B/id")
+	require.True(b, time.Now().Before(first), "ids expired while they were being counted")
+	b.ReportMetric(worst, "filling-worst-B/id")
 	b.ReportMetric((liveHeap()-empty)/1e6, "2M-MB")
-	time.Sleep(ttl + 3*time.Second)
+	worst = 0
+	for gone := 1; gone < steps; gone++ {
+		time.Sleep(time.Until(expiry(gone).Add(-apart / 4)))
+		worst = max(worst, (liveHeap()-empty)/float64((steps-gone)*step))
+	}
+	b.ReportMetric(worst, "draining-worst-B/id")
+	time.Sleep(time.Until(expiry(steps + 1)))
 	b.ReportMetric((liveHeap()-empty)/1e6, "after-MB")
 	runtime.KeepAlive(store)
 

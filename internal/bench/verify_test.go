@@ -197,6 +197,7 @@ func BenchmarkUsualRS256(b *testing.B) {
 	floorGain := times.ratio("floor", "floor on 2")
 	b.ReportMetric(floorGain, "floor-gain")
 	b.ReportMetric(times.ratio("tabtrust", "tabtrust on 2")/floorGain, "gain/floor-gain")
+	b.ReportMetric(times.ratio("tabtrust", "floor"), "unchanged/floor")
 	b.ReportMetric(times.ratio("two headers", "floor"), "two-headers/floor")
 	b.ReportMetric(times.ratio("attribute", "floor"), "with-attribute/floor")
 	b.ReportMetric(times.ratio("embedding", "floor"), "with-scope-and-origin/floor")
@@ -218,11 +219,12 @@ func BenchmarkRefuse(b *testing.B) {
 		token  string
 		reason taberrors.Reason
 	}{
-		"oversized":      {strings.Repeat(good, 1000), taberrors.ReasonTooLarge},
-		"bad-base64":     {good + "=", taberrors.ReasonMalformed},
-		"bad-json":       {withClaims(strings.TrimSuffix(payload, "}") + ",}"), taberrors.ReasonMalformed},
-		"repeated-name":  {withClaims(strings.TrimSuffix(payload, "}") + `,"sub":""}`), taberrors.ReasonMalformed},
-		"unknown-issuer": {withClaims(strings.Replace(payload, "idp.", "other.", 1)), taberrors.ReasonIssuerUnknown},
+		"oversized":       {strings.Repeat(good, 1000), taberrors.ReasonTooLarge},
+		"bad-base64":      {good + "=", taberrors.ReasonMalformed},
+		"bad-json":        {withClaims(strings.TrimSuffix(payload, "}") + ",}"), taberrors.ReasonMalformed},
+		"repeated-name":   {withClaims(strings.TrimSuffix(payload, "}") + `,"sub":""}`), taberrors.ReasonMalformed},
+		"repeated-inside": {withClaims(strings.TrimSuffix(payload, "}") + `,"x":{"a":1,"a":2}}`), taberrors.ReasonMalformed},
+		"unknown-issuer":  {withClaims(strings.Replace(payload, "idp.", "other.", 1)), taberrors.ReasonIssuerUnknown},
 	} {
 		// Two headers by turns, since a stranger's need not be the one that the parser has kept.
 		tokens := [2]string{c.token, otherHeader + c.token[len(segments[0]):]}
