@@ -92,24 +92,17 @@ func TestMemoryHoldsTwoMillionByDefault(t *testing.T) {
 	require.ErrorIs(t, store.Use(t.Context(), "issuer", "0", time.Hour), jti.ErrUsed)
 }
 
-func heap() int {
-	runtime.GC()
-	var stats runtime.MemStats
-	runtime.ReadMemStats(&stats)
-	return int(stats.HeapAlloc)
-}
-
 func TestMemoryStaysSmallWhileIDsExpire(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		const steps, step = 50, 2400 // which leaves the maps just grown, and so at their emptiest
 		store := jti.NewMemory(jti.MemoryConfig{})
-		before := heap()
+		before := testkit.LiveHeap()
 		for i := range steps * step {
 			require.NoError(t, store.Use(t.Context(), "issuer", strconv.Itoa(i), time.Duration(1+i/step)*time.Minute))
 		}
 		time.Sleep(3 * time.Second)
 		for live := steps * step; live > steps*step/5; live -= step {
-			require.LessOrEqual(t, heap()-before, 100*live, "with %d live ids", live)
+			require.LessOrEqual(t, int(testkit.LiveHeap()-before), 100*live, "with %d live ids", live)
 			time.Sleep(time.Minute)
 		}
 		runtime.KeepAlive(store)
@@ -121,14 +114,14 @@ func TestMemoryIsSmallAndGivenBack(t *testing.T) {
 		const ids = 100_000
 		store, long := jti.NewMemory(jti.MemoryConfig{}), strings.Repeat("x", 1000)
 		require.NoError(t, store.Use(t.Context(), "issuer", "outlasts the burst", time.Hour))
-		before := heap()
+		before := testkit.LiveHeap()
 		for i := range ids {
 			require.NoError(t, store.Use(t.Context(), "issuer", long+strconv.Itoa(i), time.Minute))
 		}
-		assert.LessOrEqual(t, heap()-before, 100*ids)
+		assert.LessOrEqual(t, int(testkit.LiveHeap()-before), 100*ids)
 
 		time.Sleep(time.Minute + 3*time.Second)
-		assert.Less(t, heap()-before, 2*ids)
+		assert.Less(t, int(testkit.LiveHeap()-before), 2*ids)
 		assert.ErrorIs(t, store.Use(t.Context(), "issuer", "outlasts the burst", time.Hour), jti.ErrUsed)
 	})
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/tabtrust/tabtrust/internal/testkit"
 	"github.com/tabtrust/tabtrust/jti"
 )
 
@@ -20,13 +21,6 @@ func fill(b *testing.B, store *jti.Memory, from, to int, ttl time.Duration) *jti
 		}
 	}
 	return store
-}
-
-func liveHeap() float64 {
-	runtime.GC()
-	var stats runtime.MemStats
-	runtime.ReadMemStats(&stats)
-	return float64(stats.HeapAlloc)
 }
 
 // BenchmarkMemoryUse takes each store from 3/4 to 3/2 of its size. That is one doubling, so
@@ -50,35 +44,35 @@ func BenchmarkMemorySize(b *testing.B) {
 	once(b)
 	// A burst, which then expires one step at a time.
 	const step, steps, apart = 50_000, 40, 2 * time.Second
-	empty, first := liveHeap(), time.Now().Add(15*time.Second)
+	empty, first := testkit.LiveHeap(), time.Now().Add(15*time.Second)
 	expiry := func(i int) time.Time { return first.Add(time.Duration(i) * apart) }
 	store, worst := fill(b, jti.NewMemory(jti.MemoryConfig{}), -1, 0, time.Hour), 0.0
 	for i := range steps {
 		fill(b, store, i*step, (i+1)*step, time.Until(expiry(i)))
-		worst = max(worst, (liveHeap()-empty)/float64((i+1)*step))
+		worst = max(worst, (testkit.LiveHeap()-empty)/float64((i+1)*step))
 	}
 	require.True(b, time.Now().Before(first), "ids expired while they were being counted")
 	b.ReportMetric(worst, "filling-worst-B/id")
-	b.ReportMetric((liveHeap()-empty)/1e6, "2M-MB")
+	b.ReportMetric((testkit.LiveHeap()-empty)/1e6, "2M-MB")
 	worst = 0
 	for gone := 1; gone < steps; gone++ {
 		time.Sleep(time.Until(expiry(gone).Add(-apart / 4)))
-		worst = max(worst, (liveHeap()-empty)/float64((steps-gone)*step))
+		worst = max(worst, (testkit.LiveHeap()-empty)/float64((steps-gone)*step))
 	}
 	b.ReportMetric(worst, "draining-worst-B/id")
 	time.Sleep(time.Until(expiry(steps + 1)))
-	b.ReportMetric((liveHeap()-empty)/1e6, "after-MB")
+	b.ReportMetric((testkit.LiveHeap()-empty)/1e6, "after-MB")
 	runtime.KeepAlive(store)
 
 	// Steady traffic, in which ids expire as fast as they come.
 	const perTick, tick, life = 1000, 10 * time.Millisecond, 5 * time.Second
-	empty, worst = liveHeap(), 0
+	empty, worst = testkit.LiveHeap(), 0
 	var added []time.Time
 	for ticks := time.Tick(tick); len(added) < int(5*life/tick); <-ticks {
 		fill(b, store, len(added)*perTick, (len(added)+1)*perTick, life)
 		if added = append(added, time.Now()); len(added) > int(life/tick) && len(added)%47 == 0 {
 			oldest, _ := slices.BinarySearchFunc(added, time.Now().Add(-life), time.Time.Compare)
-			worst = max(worst, (liveHeap()-empty)/float64((len(added)-oldest)*perTick))
+			worst = max(worst, (testkit.LiveHeap()-empty)/float64((len(added)-oldest)*perTick))
 		}
 	}
 	b.ReportMetric(worst, "steady-worst-B/id")
