@@ -40,25 +40,33 @@ func (o Object) checkAllNames() error {
 		return err
 	}
 	for i := range o {
-		if err := o[i].Value.checkAllNames(); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (v Value) checkAllNames() error {
-	if v.startsWith('{') {
-		var room [8]Member
-		members, _ := v.members(room[:0])
-		return members.checkAllNames()
-	}
-	if v.IsList() && strings.Contains(string(v), "{") {
-		for item := range v.Items() {
-			if err := item.checkAllNames(); err != nil {
+		if v := o[i].Value; (v.startsWith('{') || v.IsList()) && strings.Contains(string(v), "{") {
+			if _, err := checkNamesInFirst(v); err != nil {
 				return err
 			}
 		}
 	}
 	return nil
+}
+
+// checkNamesInFirst checks the value that s starts with, and returns what follows it. It
+// reads each byte once: splitting off members first would read it again at every depth.
+func checkNamesInFirst(s Value) (rest Value, err error) {
+	isObject := s.startsWith('{')
+	if !isObject && !s.IsList() {
+		_, rest, _ = cut(s)
+		return rest, nil
+	}
+	names := make(Object, 0, 8)
+	for rest = skip(s[1:]); rest[0] != '}' && rest[0] != ']'; rest = skip(rest) {
+		if isObject {
+			var name string
+			name, rest = cutName(rest)
+			names = append(names, Member{Name: name})
+		}
+		if rest, err = checkNamesInFirst(rest); err != nil {
+			return "", err
+		}
+	}
+	return rest[1:], names.checkNames()
 }
