@@ -20,7 +20,7 @@ linters:
     errcheck:
       exclude-functions:
         - (io.ReadCloser).Close # nothing can be lost by closing what was only read
-        - github.com/tabtrust/tabtrust/internal/testkit.Refused # returns the error that it has checked
+        - github.com/tabtrust/tabtrust/internal/test/testkit.Refused # returns the error that it has checked
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

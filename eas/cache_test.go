@@ -17,7 +17,7 @@ import (
 
 	"github.com/tabtrust/tabtrust/eas"
 	taberrors "github.com/tabtrust/tabtrust/errors"
-	"github.com/tabtrust/tabtrust/internal/testkit"
+	"github.com/tabtrust/tabtrust/internal/test/testkit"
 	"github.com/tabtrust/tabtrust/jwt"
 )
 

@@ -14,7 +14,7 @@ import (
 	"github.com/tabtrust/tabtrust/eas"
 	"github.com/tabtrust/tabtrust/eas/eastest"
 	taberrors "github.com/tabtrust/tabtrust/errors"
-	"github.com/tabtrust/tabtrust/internal/testkit"
+	"github.com/tabtrust/tabtrust/internal/test/testkit"
 )
 
 const (

@@ -14,7 +14,7 @@ import (
 
 	"github.com/tabtrust/tabtrust/eas"
 	"github.com/tabtrust/tabtrust/eas/eastest"
-	"github.com/tabtrust/tabtrust/internal/testkit"
+	"github.com/tabtrust/tabtrust/internal/test/testkit"
 )
 
 var outages = map[string]http.HandlerFunc{

@@ -11,7 +11,7 @@ import (
 
 	"github.com/tabtrust/tabtrust/eas"
 	taberrors "github.com/tabtrust/tabtrust/errors"
-	"github.com/tabtrust/tabtrust/internal/testkit"
+	"github.com/tabtrust/tabtrust/internal/test/testkit"
 )
 
 type object = testkit.Object

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
-	"github.com/tabtrust/tabtrust/internal/testkit"
+	"github.com/tabtrust/tabtrust/internal/test/testkit"
 )
 
 func restXML(code, detail string) string {

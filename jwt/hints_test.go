@@ -7,7 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
-	"github.com/tabtrust/tabtrust/internal/testkit"
+	"github.com/tabtrust/tabtrust/internal/test/testkit"
 )
 
 func TestHintsNameTheNearMiss(t *testing.T) {

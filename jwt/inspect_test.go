@@ -16,7 +16,7 @@ import (
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/refusal"
-	"github.com/tabtrust/tabtrust/internal/testkit"
+	"github.com/tabtrust/tabtrust/internal/test/testkit"
 	"github.com/tabtrust/tabtrust/jwt"
 	"github.com/tabtrust/tabtrust/scopes"
 )

@@ -24,7 +24,7 @@ import (
 	"github.com/tabtrust/tabtrust/eas"
 	"github.com/tabtrust/tabtrust/eas/issuer"
 	taberrors "github.com/tabtrust/tabtrust/errors"
-	"github.com/tabtrust/tabtrust/internal/testkit"
+	"github.com/tabtrust/tabtrust/internal/test/testkit"
 	"github.com/tabtrust/tabtrust/jwt"
 	"github.com/tabtrust/tabtrust/jwt/jwttest"
 	"github.com/tabtrust/tabtrust/scopes"

@@ -12,10 +12,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/tabtrust/tabtrust/internal/testkit"
+	"github.com/tabtrust/tabtrust/internal/test/testkit"
 )
 
-// TestTheFlow needs no browser. The tests in internal/interop use one.
+// TestTheFlow needs no browser. The tests in internal/test/interop use one.
 func TestTheFlow(t *testing.T) {
 	address := testkit.Start(t, exec.Command(testkit.Build(t, "./examples/embedding")), `Open (\S+)`)
 	visitor := &http.Client{Jar: testkit.Must(cookiejar.New(nil))}

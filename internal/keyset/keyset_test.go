@@ -10,7 +10,7 @@ import (
 
 	"github.com/tabtrust/tabtrust/internal/algorithm"
 	"github.com/tabtrust/tabtrust/internal/keyset"
-	"github.com/tabtrust/tabtrust/internal/testkit"
+	"github.com/tabtrust/tabtrust/internal/test/testkit"
 )
 
 // FuzzParse checks that each key is either fit to verify with, or has a printable reason why not.

@@ -12,7 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/tabtrust/tabtrust/internal/strictjson"
-	"github.com/tabtrust/tabtrust/internal/testkit"
+	"github.com/tabtrust/tabtrust/internal/test/testkit"
 	"github.com/tabtrust/tabtrust/internal/token"
 )
 

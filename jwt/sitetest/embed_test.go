@@ -14,7 +14,7 @@ import (
 
 	"github.com/tabtrust/tabtrust/claims"
 	"github.com/tabtrust/tabtrust/eas/eastest"
-	"github.com/tabtrust/tabtrust/internal/testkit"
+	"github.com/tabtrust/tabtrust/internal/test/testkit"
 	"github.com/tabtrust/tabtrust/jwt"
 	"github.com/tabtrust/tabtrust/jwt/sitetest"
 	"github.com/tabtrust/tabtrust/scopes"

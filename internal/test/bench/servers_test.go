@@ -17,7 +17,7 @@ import (
 	"github.com/redis/go-redis/v9"
 	"github.com/stretchr/testify/require"
 
-	"github.com/tabtrust/tabtrust/internal/testkit"
+	"github.com/tabtrust/tabtrust/internal/test/testkit"
 	"github.com/tabtrust/tabtrust/jti"
 	"github.com/tabtrust/tabtrust/jti/pgstore"
 	"github.com/tabtrust/tabtrust/jti/redisstore"

@@ -1,8 +1,8 @@
-module github.com/tabtrust/tabtrust/internal/bench
+module github.com/tabtrust/tabtrust/internal/test/bench
 
 go 1.26.0
 
-replace github.com/tabtrust/tabtrust => ../..
+replace github.com/tabtrust/tabtrust => ../../..
 
 require (
 	github.com/MicahParks/keyfunc/v3 v3.9.2

@@ -1,7 +1,7 @@
 // Package bench measures tabtrust against the bare signature check and other
 // libraries. It is a module of its own, so that users do not depend on those.
 //
-//	go test -C internal/bench -bench . -benchtime 1x -timeout 1h
+//	go test -C internal/test/bench -bench . -benchtime 1x -timeout 1h
 //
 // Each benchmark runs its own rounds, in which every contender takes a short turn, so
 // that a slow spell of the machine falls on all alike. The figures come from total times,

@@ -15,7 +15,7 @@ import (
 	"github.com/tabtrust/tabtrust/claims"
 	"github.com/tabtrust/tabtrust/eas"
 	"github.com/tabtrust/tabtrust/eas/issuer"
-	"github.com/tabtrust/tabtrust/internal/testkit"
+	"github.com/tabtrust/tabtrust/internal/test/testkit"
 	"github.com/tabtrust/tabtrust/scopes"
 )
 

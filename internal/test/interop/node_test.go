@@ -15,7 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/tabtrust/tabtrust/eas"
-	"github.com/tabtrust/tabtrust/internal/testkit"
+	"github.com/tabtrust/tabtrust/internal/test/testkit"
 	"github.com/tabtrust/tabtrust/jwt"
 )
 
@@ -26,7 +26,7 @@ func node(t *testing.T, script string, input object) *exec.Cmd {
 	t.Helper()
 	program := testkit.Program(t, "node")
 	if _, err := os.Stat("node_modules"); err != nil {
-		testkit.Missing(t, "npm ci to be run in internal/interop")
+		testkit.Missing(t, "npm ci to be run in internal/test/interop")
 	}
 	return exec.Command(program, script, string(testkit.JSON(input)))
 }

@@ -16,7 +16,7 @@ import (
 	jwxjwt "github.com/lestrrat-go/jwx/v3/jwt"
 	"github.com/stretchr/testify/require"
 
-	"github.com/tabtrust/tabtrust/internal/testkit"
+	"github.com/tabtrust/tabtrust/internal/test/testkit"
 )
 
 // Each peer finds the key by its kid, checks the signature, issuer, audience and expiry,

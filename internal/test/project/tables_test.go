@@ -15,7 +15,7 @@ import (
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/refusal"
-	"github.com/tabtrust/tabtrust/internal/testkit"
+	"github.com/tabtrust/tabtrust/internal/test/testkit"
 	"github.com/tabtrust/tabtrust/scopes"
 )
 
@@ -52,7 +52,7 @@ func TestGeneratedPartsAreCurrent(t *testing.T) {
 		if *update {
 			require.NoError(t, os.WriteFile(path, []byte(current), 0o644))
 		} else {
-			assert.Equal(t, current, page, "run: go test ./internal/project -update")
+			assert.Equal(t, current, page, "run: go test ./internal/test/project -update")
 		}
 	}
 	assert.Zero(t, unused)
