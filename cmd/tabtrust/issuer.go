@@ -1,17 +1,12 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/urfave/cli/v3"
 
-	"github.com/tabtrust/tabtrust/internal/audit"
-	"github.com/tabtrust/tabtrust/internal/checklist"
-	"github.com/tabtrust/tabtrust/internal/keyset"
-	"github.com/tabtrust/tabtrust/internal/text"
+	"github.com/tabtrust/tabtrust/internal/command/issuer"
 )
 
 func issuerCommand() *cli.Command {
@@ -25,11 +20,11 @@ Examples:
   tabtrust issuer https://idp.example.com/oauth2/default
   tabtrust issuer https://localhost:8443 --ca ca.pem --json`,
 		Flags:  []cli.Flag{caFlag()},
-		Action: auditIssuer,
+		Action: runIssuer,
 	}
 }
 
-func auditIssuer(ctx context.Context, cmd *cli.Command) error {
+func runIssuer(ctx context.Context, cmd *cli.Command) error {
 	if cmd.NArg() != 1 {
 		return errors.New("expected the issuer's URL, as in: tabtrust issuer https://idp.example.com")
 	}
@@ -37,36 +32,6 @@ func auditIssuer(ctx context.Context, cmd *cli.Command) error {
 	if err != nil {
 		return err
 	}
-	report := audit.Issuer(ctx, client, cmd.Args().First())
-	suggestCA(report.Faults)
-	outcome := verdict(report.Faults, audit.Unanswered)
-	if cmd.Bool("json") {
-		return cmp.Or(printJSON(report), outcome)
-	}
-	summary := map[error]string{nil: "Fit to be registered.", errFaults: "Not fit to be registered.", errUnjudged: "Could not judge: the server is down or out of reach."}
-	return cmp.Or(printChecklist(describeIssuer(report)+"\n"+summary[outcome]+"\n"), outcome)
-}
-
-func describeIssuer(report audit.Report) string {
-	var list checklist.List
-	for _, fault := range report.Faults {
-		list.Fault(fault)
-	}
-	for _, document := range report.Documents {
-		if document.Usable {
-			list.Add(checklist.OK, document.Name+" names the key set "+text.Quote(document.KeysURL))
-		}
-	}
-	for _, key := range report.Keys {
-		name, kind := "key "+text.Quote(key.ID), &keyset.Key{Kind: key.Kind, Bits: key.Bits, Algorithm: key.Algorithm}
-		switch {
-		case !key.Usable:
-			list.Add(checklist.Skip, name+" is not usable: "+key.Note)
-		case key.Note != "":
-			list.Add(checklist.Warn, fmt.Sprintf("%s is usable: %v, though %s", name, kind, key.Note))
-		default:
-			list.Add(checklist.OK, fmt.Sprintf("%s is usable: %v", name, kind))
-		}
-	}
-	return list.String()
+	result := issuer.Audit(ctx, client, cmd.Args().First())
+	return conclude(cmd, result, result.Verdict())
 }

@@ -8,40 +8,27 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"regexp"
 	"runtime/debug"
 
 	"github.com/urfave/cli/v3"
 
+	"github.com/tabtrust/tabtrust/internal/command/input"
+	"github.com/tabtrust/tabtrust/internal/command/terminal"
 	"github.com/tabtrust/tabtrust/internal/text"
 )
-
-// These end a command that has printed its findings.
-var (
-	errFaults   = errors.New("faults were found")
-	errUnjudged = errors.New("could not judge")
-)
-
-// anyToken finds a token that was given where something else belongs, and is quoted in an error.
-var anyToken = regexp.MustCompile(jsonStart + `[\w.=-]+`)
 
 func main() {
 	app := newApp()
 	err := app.Run(context.Background(), os.Args)
-	switch {
-	case err == nil:
-	case errors.Is(err, errFaults):
-		os.Exit(1)
-	case errors.Is(err, errUnjudged):
-		os.Exit(2)
-	default:
-		message := anyToken.ReplaceAllString(text.Of(err), "<a token>")
-		if app.Bool("json") {
-			_ = printJSON(map[string]string{"error": message})
-		}
-		fmt.Fprintln(os.Stderr, "tabtrust:", message)
-		os.Exit(2)
+	if status, ok := errors.AsType[exitStatus](err); ok || err == nil {
+		os.Exit(int(status))
 	}
+	message := input.HideTokens(text.Of(err))
+	if app.Bool("json") {
+		_ = terminal.PrintJSON(map[string]string{"error": message})
+	}
+	fmt.Fprintln(os.Stderr, "tabtrust:", message)
+	os.Exit(2)
 }
 
 func newApp() *cli.Command {
@@ -58,7 +45,7 @@ func newApp() *cli.Command {
 			if app.Args().Present() {
 				return errors.New("unknown command: expected check, issuer or explain; see tabtrust --help")
 			}
-			return cmp.Or(cli.ShowRootCommandHelp(app), errUnjudged)
+			return cmp.Or(cli.ShowRootCommandHelp(app), error(exitStatus(2)))
 		},
 		EnableShellCompletion:           true,
 		ConfigureShellCompletionCommand: func(completion *cli.Command) { completion.Hidden = false },

@@ -1,4 +1,4 @@
-package main
+package input
 
 import (
 	"errors"
@@ -31,9 +31,9 @@ var wrappings = []wrapping{
 	{"the white space in it", joinLines},
 }
 
-// extractToken finds the one token in what someone pasted or saved, and names what it
+// Extract finds the one token in what someone pasted or saved, and names what it
 // took away. Whatever else is wrong with the token is for the rules to find.
-func extractToken(input string) (token string, removed []string, err error) {
+func Extract(input string) (token string, removed []string, err error) {
 	const deepest = 10
 	token = trim(input)
 	for range deepest {
@@ -180,3 +180,8 @@ func hasWholeSignature(token string) bool {
 	// ES256 and EdDSA, ES384, ES512, and RSA of 2048, 3072 and 4096 bits, in base64.
 	return len(segments) == 3 && slices.Contains([]int{86, 128, 176, 342, 512, 683}, len(segments[2]))
 }
+
+var anyToken = regexp.MustCompile(jsonStart + `[\w.=-]+`)
+
+// HideTokens takes out of a message any token that was given where something else belongs.
+func HideTokens(message string) string { return anyToken.ReplaceAllString(message, "<a token>") }

@@ -1,4 +1,5 @@
-package main
+// Package client makes the HTTP client of the commands that contact a server.
+package client
 
 import (
 	"crypto/tls"
@@ -7,21 +8,13 @@ import (
 	"fmt"
 	"net/http"
 
-	"github.com/urfave/cli/v3"
-
 	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/command/input"
 )
 
-func caFlag() cli.Flag {
-	return &cli.StringFlag{Name: "ca", Usage: "a PEM `FILE` of certificates to trust beside the system's", TakesFile: true}
-}
-
-// clientFor returns nil, which means the default client, unless --ca is given.
-func clientFor(cmd *cli.Command) (*http.Client, error) {
-	if !cmd.IsSet("ca") {
-		return nil, nil
-	}
-	certificates, err := readFile(cmd.String("ca"))
+// Trusting returns a client that trusts the certificates in a PEM file as well as the system's.
+func Trusting(caFile string) (*http.Client, error) {
+	certificates, err := input.File(caFile)
 	if err != nil {
 		return nil, fmt.Errorf("--ca: %w", err)
 	}
@@ -35,7 +28,8 @@ func clientFor(cmd *cli.Command) (*http.Client, error) {
 	return &http.Client{Transport: &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: &tls.Config{RootCAs: roots}}}, nil
 }
 
-func suggestCA(faults []*taberrors.Error) {
+// SuggestCA names the flag that mends a fault with an unknown certificate authority.
+func SuggestCA(faults []*taberrors.Error) {
 	for _, fault := range faults {
 		if _, ok := errors.AsType[x509.UnknownAuthorityError](fault); ok {
 			fault.Hint += " For a private CA, pass --ca."

@@ -1,0 +1,80 @@
+package check
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/tabtrust/tabtrust/internal/allowlist"
+	"github.com/tabtrust/tabtrust/internal/text"
+	"github.com/tabtrust/tabtrust/internal/token"
+	"github.com/tabtrust/tabtrust/jwt"
+	"github.com/tabtrust/tabtrust/scopes"
+)
+
+// Options are the flags of the check command. A zero value means that the flag was not given.
+type Options struct {
+	Site, Audience string
+	Issuer, JWKS   string
+	Scopes         []string // each may hold several scopes, separated by spaces
+	Origin         string
+	Allow          []string
+	IframeAuth     bool
+	OnDemand       bool
+	At             string
+	Client         *http.Client
+}
+
+func (o Options) config() (cfg jwt.Config, err error) {
+	if o.Site != "" && o.Audience != "" {
+		return cfg, errors.New("give --site for Tableau Cloud or --audience for Tableau Server, not both")
+	}
+	if _, err := token.SiteAudience(o.Site, o.Audience); err != nil {
+		return cfg, err
+	}
+	if _, err := allowlist.Parse(o.Allow); err != nil {
+		return cfg, fmt.Errorf("--allow: %w", err)
+	}
+	if len(o.Allow) > 0 && o.Origin == "" {
+		return cfg, errors.New("--allow needs --origin, the page to look for in the list")
+	}
+	cfg.Site = jwt.Site{
+		LUID: o.Site, Audience: o.Audience,
+		OnDemandAccess: o.OnDemand, UsageBasedLicense: o.OnDemand,
+		RestrictEmbedding: len(o.Allow) > 0, AllowList: o.Allow,
+	}
+	if o.At != "" {
+		cfg.Now, err = clockAt(o.At)
+	}
+	return cfg, err
+}
+
+func (o Options) request() (request jwt.Request, err error) {
+	for _, list := range o.Scopes {
+		if strings.TrimSpace(list) == "" {
+			return request, errors.New("--scope is empty")
+		}
+		for scope := range strings.FieldsSeq(list) {
+			request.Scopes = append(request.Scopes, scopes.Scope(scope))
+		}
+	}
+	if o.Origin != "" || o.IframeAuth {
+		request.Embed = &jwt.Embed{Origin: o.Origin, IframeAuth: o.IframeAuth}
+	}
+	return request, nil
+}
+
+func clockAt(value string) (func() time.Time, error) {
+	at, err := time.Parse(time.RFC3339, value)
+	// Ten digits at most, so that milliseconds are not taken for seconds.
+	if seconds, notNumber := strconv.ParseUint(value, 10, 33); notNumber == nil {
+		at, err = time.Unix(int64(seconds), 0), nil
+	}
+	if err != nil {
+		return nil, fmt.Errorf("--at is %s, expected a time with its zone, such as 2026-03-01T12:00:00Z, or seconds since 1970", text.Quote(value))
+	}
+	return func() time.Time { return at }, nil
+}

@@ -1,0 +1,59 @@
+// Package terminal is the command's standard input and output, as a person or a program meets them.
+package terminal
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"strconv"
+	"strings"
+	"unicode/utf16"
+
+	"github.com/tabtrust/tabtrust/internal/checklist"
+)
+
+// Is reports whether a file is a terminal.
+func Is(file *os.File) bool {
+	info, err := file.Stat()
+	null, _ := os.Stat(os.DevNull)
+	return err == nil && info.Mode()&os.ModeCharDevice != 0 && !os.SameFile(info, null)
+}
+
+// Print prints text that is safe already, with its marks in colour on a terminal.
+func Print(list string) error {
+	if Is(os.Stdout) && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb" {
+		list = "\n" + list
+		for mark, colour := range map[string]string{checklist.Fail: "1;31", checklist.Warn: "1;33", checklist.Skip: "2", checklist.OK: "32"} {
+			list = strings.ReplaceAll(list, "\n"+mark+" ", "\n\x1b["+colour+"m"+mark+"\x1b[0m ")
+		}
+		list = list[1:]
+	}
+	_, err := fmt.Print(list)
+	return err
+}
+
+// PrintJSON prints a value as indented JSON.
+func PrintJSON(value any) error {
+	_, err := fmt.Println(JSON(value, "  "))
+	return err
+}
+
+// JSON also escapes what encoding/json leaves alone and a terminal may act on:
+// DEL, the C1 controls and the marks that reorder text.
+func JSON(value any, indent string) string {
+	var written, safe strings.Builder
+	encoder := json.NewEncoder(&written)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", indent)
+	_ = encoder.Encode(value) // our own types, and values that were read from JSON
+	for _, r := range strings.TrimSpace(written.String()) {
+		if r == '\n' || strconv.IsPrint(r) {
+			safe.WriteRune(r)
+			continue
+		}
+		for _, unit := range utf16.AppendRune(nil, r) {
+			fmt.Fprintf(&safe, `\u%04x`, unit)
+		}
+	}
+	return safe.String()
+}
