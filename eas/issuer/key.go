@@ -122,9 +122,21 @@ func (k *signingKey) sign(input string) ([]byte, error) {
 	}
 	if k.alg.Method.Verify(input, signature, k.public) != nil {
 		return nil, refusal.New(taberrors.ReasonBadSignature, "Config.Key gave a signature that is no "+k.alg.Name+" signature by its own public key",
-			"Set Config.Algorithm to the one that the key signs with. An ECDSA signer must return ASN.1, as crypto.Signer says.")
+			k.signerHint())
 	}
 	return signature, nil
+}
+
+func (k *signingKey) signerHint() string {
+	const hint = "Set Config.Algorithm to the algorithm that the key signs with."
+	switch k.alg.Method.(type) {
+	case *gojwt.SigningMethodECDSA:
+		return hint + " An ECDSA signer must return ASN.1, as crypto.Signer requires."
+	case *gojwt.SigningMethodRSAPSS:
+		return fmt.Sprintf("%s For %s the signer must also use a salt of %d bytes.", hint, k.alg.Name, k.alg.Options.HashFunc().Size())
+	default:
+		return hint
+	}
 }
 
 // fixedWidth rewrites an ECDSA signature from ASN.1 to the form of RFC 7518, section 3.4.

@@ -40,9 +40,9 @@ var All = []Algorithm{
 	{"RS256", gojwt.SigningMethodRS256, RSA, crypto.SHA256},
 	{"RS384", gojwt.SigningMethodRS384, RSA, crypto.SHA384},
 	{"RS512", gojwt.SigningMethodRS512, RSA, crypto.SHA512},
-	{"PS256", gojwt.SigningMethodPS256, RSA, pss(crypto.SHA256)},
-	{"PS384", gojwt.SigningMethodPS384, RSA, pss(crypto.SHA384)},
-	{"PS512", gojwt.SigningMethodPS512, RSA, pss(crypto.SHA512)},
+	pss("PS256", crypto.SHA256),
+	pss("PS384", crypto.SHA384),
+	pss("PS512", crypto.SHA512),
 	{"ES256", gojwt.SigningMethodES256, "P-256", crypto.SHA256},
 	{"ES384", gojwt.SigningMethodES384, "P-384", crypto.SHA384},
 	{"ES512", gojwt.SigningMethodES512, "P-521", crypto.SHA512},
@@ -50,8 +50,12 @@ var All = []Algorithm{
 	{"Ed25519", gojwt.SigningMethodEdDSA, Ed25519, crypto.Hash(0)},
 }
 
-func pss(hash crypto.Hash) *rsa.PSSOptions {
-	return &rsa.PSSOptions{SaltLength: rsa.PSSSaltLengthEqualsHash, Hash: hash}
+// pss requires a salt as long as the hash (RFC 7518, section 3.5). golang-jwt's own PS
+// methods accept any length.
+func pss(name string, hash crypto.Hash) Algorithm {
+	options := &rsa.PSSOptions{SaltLength: rsa.PSSSaltLengthEqualsHash, Hash: hash}
+	method := &gojwt.SigningMethodRSAPSS{SigningMethodRSA: &gojwt.SigningMethodRSA{Name: name, Hash: hash}, Options: options}
+	return Algorithm{name, method, RSA, options}
 }
 
 // Find returns the algorithm with exactly this name, or nil.
