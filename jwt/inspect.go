@@ -37,7 +37,9 @@ func (v *Verifier) Inspect(ctx context.Context, r Request) Report {
 		report.Skipped = append(report.Skipped, Skip{Name: "site", Detail: "no site was given, so aud was checked for its form alone"})
 	}
 	if obstacles["form"] == "" {
-		report.Warnings = t.warnings()
+		for _, warning := range t.evidence().Warnings() {
+			report.Warnings = append(report.Warnings, Warning(warning))
+		}
 		report.UnverifiedHeader, report.UnverifiedClaims = t.token.Header.Map(), t.token.Claims.Map()
 	}
 	return report

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/advice"
 	"github.com/tabtrust/tabtrust/internal/algorithm"
 	"github.com/tabtrust/tabtrust/internal/token"
 )
@@ -118,4 +119,12 @@ func (t *trial) now() time.Time {
 		t.moment = t.cfg.Now()
 	}
 	return t.moment
+}
+
+// evidence is what advice may read of the trial.
+func (t *trial) evidence() *advice.Evidence {
+	return &advice.Evidence{
+		Token: t.token, Claims: &t.claims, Alg: t.alg, UnknownGroups: t.unknownGroups,
+		Audience: t.audience, HasKeys: t.cfg.Registry != nil, Now: t.now(), MaxLifetime: t.cfg.MaxLifetime, Leeway: t.cfg.Leeway,
+	}
 }

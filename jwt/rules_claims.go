@@ -3,10 +3,10 @@ package jwt
 import (
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/advice"
 	"github.com/tabtrust/tabtrust/internal/refusal"
 	"github.com/tabtrust/tabtrust/internal/text"
 	"github.com/tabtrust/tabtrust/internal/token"
@@ -17,7 +17,7 @@ import (
 func readClaim(name string) func(*trial) fault {
 	return func(t *trial) fault {
 		if err := t.claims.Read(name, t.token.Claims.Get(name)); err != nil {
-			return refusal.New(taberrors.ReasonClaimMalformed, err.Error(), claimFormHint(name))
+			return refusal.New(taberrors.ReasonClaimMalformed, err.Error(), advice.ClaimFormHint(name))
 		}
 		return nil
 	}
@@ -37,12 +37,12 @@ func audienceFits(t *trial) fault {
 	if len(t.claims.Audience) > 0 {
 		found = text.List(t.claims.Audience)
 	}
-	return refusal.New(taberrors.ReasonAudience, "aud is "+found+", expected "+expected, t.audienceHint(expected))
+	return refusal.New(taberrors.ReasonAudience, "aud is "+found+", expected "+expected, t.evidence().AudienceHint(expected))
 }
 
 func hasSubject(t *trial) fault {
 	if t.claims.Subject == "" {
-		return refusal.New(taberrors.ReasonSubjectMissing, "sub is "+t.describe("sub")+", expected the Tableau user name", t.subjectHint())
+		return refusal.New(taberrors.ReasonSubjectMissing, "sub is "+t.describe("sub")+", expected the Tableau user name", t.evidence().SubjectHint())
 	}
 	return nil
 }
@@ -58,7 +58,7 @@ func hasExpiry(t *trial) fault {
 func notExpired(t *trial) fault {
 	if now, expiry := t.now(), t.claims.ExpiresAt; !now.Add(-t.cfg.Leeway).Before(expiry) {
 		return refusal.New(taberrors.ReasonExpired,
-			fmt.Sprintf("the token expired %s ago: exp is %s, and now is %s", span(now.Sub(expiry)), stamp(expiry), stamp(now)), t.expiredHint())
+			fmt.Sprintf("the token expired %s ago: exp is %s, and now is %s", text.Span(now.Sub(expiry)), stamp(expiry), stamp(now)), t.evidence().ExpiredHint())
 	}
 	return nil
 }
@@ -66,7 +66,7 @@ func notExpired(t *trial) fault {
 func alreadyValid(t *trial) fault {
 	if now, start := t.now(), t.claims.NotBefore; now.Add(t.cfg.Leeway).Before(start) {
 		return refusal.New(taberrors.ReasonNotYetValid,
-			fmt.Sprintf("the token becomes valid %s from now: nbf is %s, and now is %s", span(start.Sub(now)), stamp(start), stamp(now)), t.earlyHint())
+			fmt.Sprintf("the token becomes valid %s from now: nbf is %s, and now is %s", text.Span(start.Sub(now)), stamp(start), stamp(now)), t.evidence().EarlyHint())
 	}
 	return nil
 }
@@ -74,46 +74,28 @@ func alreadyValid(t *trial) fault {
 func shortLived(t *trial) fault {
 	if now, expiry := t.now(), t.claims.ExpiresAt; expiry.After(now.Add(t.cfg.MaxLifetime).Add(t.cfg.Leeway)) {
 		return refusal.New(taberrors.ReasonLifetime,
-			fmt.Sprintf("exp is %s from now, expected at most %s", span(expiry.Sub(now)), span(t.cfg.MaxLifetime)), t.lifetimeHint())
+			fmt.Sprintf("exp is %s from now, expected at most %s", text.Span(expiry.Sub(now)), text.Span(t.cfg.MaxLifetime)), t.evidence().LifetimeHint())
 	}
 	return nil
 }
 
 func hasID(t *trial) fault {
 	if t.claims.ID == "" {
-		return refusal.New(taberrors.ReasonJTIMissing, "jti is "+t.describe("jti")+", expected an id that is new in each token", t.idHint())
+		return refusal.New(taberrors.ReasonJTIMissing, "jti is "+t.describe("jti")+", expected an id that is new in each token", t.evidence().IDHint())
 	}
 	return nil
 }
 
 func hasScopes(t *trial) fault {
 	if err := t.claims.Read("scp", t.token.Claims.Get("scp")); err != nil {
-		return refusal.New(taberrors.ReasonScopesMalformed, err.Error(), t.scopesFormHint())
+		return refusal.New(taberrors.ReasonScopesMalformed, err.Error(), t.evidence().ScopesFormHint())
 	}
 	if len(t.claims.Scopes) == 0 {
-		return refusal.New(taberrors.ReasonScopesMissing, "scp is "+t.describe("scp")+", expected a list of at least one scope", t.scopesHint())
+		return refusal.New(taberrors.ReasonScopesMissing, "scp is "+t.describe("scp")+", expected a list of at least one scope", t.evidence().ScopesHint())
 	}
 	return nil
 }
 
 func (t *trial) describe(claim string) string { return t.token.Claims.Get(claim).Describe() }
 
-func (t *trial) has(claim string) bool { return t.token.Claims.Get(claim) != "" }
-
 func stamp(moment time.Time) string { return moment.UTC().Format(time.RFC3339) }
-
-// span writes a duration as people do: "1h", "10m1s", "3 days".
-func span(d time.Duration) string {
-	const day = 24 * time.Hour
-	switch {
-	case d > 100*365*day:
-		return "over 100 years"
-	case d >= 3*day:
-		return fmt.Sprintf("%d days", d/day)
-	case d < time.Second:
-		return d.Round(time.Millisecond).String()
-	}
-	// Rounded up, so that a moment over a limit does not read as the limit itself.
-	written := (d + time.Second - 1).Truncate(time.Second).String()
-	return strings.Replace(strings.Replace(written, "m0s", "m", 1), "h0m", "h", 1)
-}

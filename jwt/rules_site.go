@@ -6,6 +6,7 @@ import (
 	"time"
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/advice"
 	"github.com/tabtrust/tabtrust/internal/allowlist"
 	"github.com/tabtrust/tabtrust/internal/refusal"
 	"github.com/tabtrust/tabtrust/internal/text"
@@ -123,13 +124,13 @@ func originAllowed(t *trial) fault {
 	if len(t.allowList) > 0 {
 		allowed = text.List(t.cfg.Site.AllowList)
 	}
-	return refusal.New(taberrors.ReasonOrigin, fmt.Sprintf("origin %s is not on the allow list, %s", text.URL(allowlist.OriginOf(origin)), allowed), originHint(origin))
+	return refusal.New(taberrors.ReasonOrigin, fmt.Sprintf("origin %s is not on the allow list, %s", text.URL(allowlist.OriginOf(origin)), allowed), advice.OriginHint(origin))
 }
 
 func scopesGranted(t *trial) fault {
 	if missing := scopes.Missing(t.claims.Scopes, t.request.Scopes...); len(missing) > 0 {
 		return refusal.New(taberrors.ReasonScopeNotGranted,
-			fmt.Sprintf("the request needs %s, and scp has %s", text.List(missing), text.List(t.claims.Scopes)), t.grantHint(missing))
+			fmt.Sprintf("the request needs %s, and scp has %s", text.List(missing), text.List(t.claims.Scopes)), t.evidence().GrantHint(missing))
 	}
 	return nil
 }

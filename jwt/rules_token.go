@@ -1,6 +1,7 @@
 package jwt
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"strings"
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/advice"
 	"github.com/tabtrust/tabtrust/internal/algorithm"
 	"github.com/tabtrust/tabtrust/internal/discovery"
 	"github.com/tabtrust/tabtrust/internal/refusal"
@@ -28,7 +30,7 @@ func withinSize(t *trial) fault {
 func notEncrypted(t *trial) fault {
 	if token.IsEncrypted(t.request.Token) {
 		return refusal.New(taberrors.ReasonEncrypted, "the token has the 5 segments of an encrypted JWT, expected the 3 of a signed one",
-			encryptedHint(t.request.Token))
+			advice.EncryptedHint(t.request.Token))
 	}
 	return nil
 }
@@ -36,7 +38,7 @@ func notEncrypted(t *trial) fault {
 func wellFormed(t *trial) fault {
 	var err error
 	if t.token, err = t.parser.Parse(t.request.Token); err != nil {
-		return refusal.New(taberrors.ReasonMalformed, err.Error(), formHint(t.request.Token, err))
+		return refusal.New(taberrors.ReasonMalformed, err.Error(), advice.FormHint(t.request.Token, err))
 	}
 	return nil
 }
@@ -54,7 +56,7 @@ func signed(t *trial) fault {
 func hasKeyID(t *trial) fault {
 	kid := t.token.Header.Get("kid")
 	if t.kid, _ = kid.Text(); t.kid == "" {
-		return refusal.New(taberrors.ReasonKIDMissing, "the header's kid is "+kid.Describe()+", expected the name of the signing key", t.keyIDHint())
+		return refusal.New(taberrors.ReasonKIDMissing, "the header's kid is "+kid.Describe()+", expected the name of the signing key", t.evidence().KeyIDHint())
 	}
 	return nil
 }
@@ -92,7 +94,7 @@ func namesIssuer(t *trial) fault {
 	}
 	issuer, _ := found.Text()
 	if err := discovery.CheckIssuer(issuer); err != nil {
-		return refusal.New(taberrors.ReasonIssuerInvalid, "iss is "+found.DescribeURL()+", expected an issuer's URL: "+err.Error(), t.issuerHint(issuer))
+		return refusal.New(taberrors.ReasonIssuerInvalid, "iss is "+found.DescribeURL()+", expected an issuer's URL: "+err.Error(), t.evidence().IssuerHint(issuer))
 	}
 	if other, _ := inHeader.Text(); inHeader != "" && other != issuer {
 		return refusal.New(taberrors.ReasonIssuerInvalid,
@@ -105,8 +107,8 @@ func namesIssuer(t *trial) fault {
 
 func issuerTrusted(t *trial) fault {
 	fault := registryFault(t.cfg.Registry.CheckIssuer(t.claims.Issuer))
-	if fault != nil && fault.Reason == taberrors.ReasonIssuerUnknown && t.isForGraph() && strings.Contains(t.claims.Issuer, "//sts.windows.net/") {
-		fault.Hint = graphHint
+	if fault != nil && fault.Reason == taberrors.ReasonIssuerUnknown {
+		fault.Hint = cmp.Or(t.evidence().UnknownIssuerHint(), fault.Hint)
 	}
 	return fault
 }
@@ -141,7 +143,7 @@ func signatureHolds(t *trial) fault {
 		}
 	}
 	return refusal.New(taberrors.ReasonBadSignature,
-		fmt.Sprintf("the %s signature does not match the issuer's key %s", t.alg.Name, text.Quote(t.kid)), t.signatureHint())
+		fmt.Sprintf("the %s signature does not match the issuer's key %s", t.alg.Name, text.Quote(t.kid)), t.evidence().SignatureHint())
 }
 
 func (t *trial) algName() string {

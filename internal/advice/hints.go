@@ -1,4 +1,4 @@
-package jwt
+package advice
 
 import (
 	"errors"
@@ -20,14 +20,14 @@ const (
 	graphHint     = "A nonce in the header marks a Microsoft Graph token, which only Graph can verify. Request a token for your own API instead."
 )
 
-func encryptedHint(raw string) string {
+func EncryptedHint(raw string) string {
 	if strings.HasSuffix(raw, "...") {
 		return cutShortHint
 	}
 	return "Switch token encryption off at the issuer, and sign the token instead."
 }
 
-func formHint(raw string, why error) string {
+func FormHint(raw string, why error) string {
 	const bearer = "bearer "
 	has := func(c byte) bool { return strings.IndexByte(raw, c) >= 0 }
 	_, repeats := errors.AsType[strictjson.RepeatedError](why)
@@ -57,20 +57,20 @@ func formHint(raw string, why error) string {
 	}
 }
 
-func (t *trial) keyIDHint() string {
+func (e *Evidence) KeyIDHint() string {
 	switch {
-	case t.token.Header.Get("x5t") != "":
+	case e.Token.Header.Get("x5t") != "":
 		return "The header has x5t instead, as ADFS writes it. Tableau finds keys by kid alone: add one, or " + ownServerHint + "."
-	case t.has("kid"):
+	case e.has("kid"):
 		return "Move kid from the claims to the header."
 	default:
 		return "Set the header's kid to the kid that the signing key has in the issuer's key set."
 	}
 }
 
-func (t *trial) issuerHint(issuer string) string {
+func (e *Evidence) IssuerHint(issuer string) string {
 	switch {
-	case strings.HasPrefix(t.algName(), "HS") && token.IsUUID(issuer):
+	case strings.HasPrefix(e.algName(), "HS") && token.IsUUID(issuer):
 		return "This looks like a direct-trust token, signed with a connected app's secret. That is another mechanism: " +
 			"OAuth 2.0 trust needs an https:// issuer that publishes its keys."
 	case strings.HasPrefix(issuer, "http://") && strings.Contains(issuer, "/adfs/"):
@@ -80,31 +80,31 @@ func (t *trial) issuerHint(issuer string) string {
 	}
 }
 
-func (t *trial) signatureHint() string {
-	if t.isForGraph() {
+func (e *Evidence) SignatureHint() string {
+	if e.isForGraph() {
 		return graphHint
 	}
-	if t.looksCutShort() {
+	if e.looksCutShort() {
 		return cutShortHint
 	}
 	return "Sign with the private half of the key published under this kid, and pass the token on unchanged."
 }
 
-func (t *trial) isForGraph() bool { return t.token.Header.Get("nonce") != "" }
+func (e *Evidence) isForGraph() bool { return e.Token.Header.Get("nonce") != "" }
 
 // looksCutShort spots a signature of a size that no usual key gives.
-func (t *trial) looksCutShort() bool {
-	size := len(t.token.Signature)
-	if t.alg == nil || size == 0 {
+func (e *Evidence) looksCutShort() bool {
+	size := len(e.Token.Signature)
+	if e.Alg == nil || size == 0 {
 		return false
 	}
-	if t.alg.KeyKind == algorithm.RSA {
+	if e.Alg.KeyKind == algorithm.RSA {
 		return size < algorithm.MinRSABits/8 && size != 1024/8
 	}
 	return size < 64
 }
 
-func claimFormHint(name string) string {
+func ClaimFormHint(name string) string {
 	switch name {
 	case "exp", "nbf", "iat":
 		return "Write " + name + " as a JSON number of seconds, without quotes."
@@ -117,23 +117,23 @@ func claimFormHint(name string) string {
 	}
 }
 
-func (t *trial) audienceHint(expected string) string {
+func (e *Evidence) AudienceHint(expected string) string {
 	set := "Set aud to " + expected + "."
-	if len(t.claims.Audience) == 0 && t.has("client_id") {
+	if len(e.Claims.Audience) == 0 && e.has("client_id") {
 		return "The token has client_id and no aud, as Cognito's access tokens do. " + set
 	}
-	for _, found := range t.claims.Audience {
+	for _, found := range e.Claims.Audience {
 		luid, isCloud := strings.CutPrefix(found, token.CloudPrefix)
 		switch {
-		case strings.EqualFold(found, t.audience) && found != "", t.audience == "" && token.SuitsSomeSite(strings.ToLower(found)):
+		case strings.EqualFold(found, e.Audience) && found != "", e.Audience == "" && token.SuitsSomeSite(strings.ToLower(found)):
 			return "It differs only by letter case, and audiences compare exactly. " + set
-		case t.audience == token.ServerAudience && isCloud:
+		case e.Audience == token.ServerAudience && isCloud:
 			return "That is Tableau Cloud's form, and this site expects Tableau Server's. " + set
 		case found == token.ServerAudience:
 			return `Plain "tableau" is for Tableau Server; on Tableau Cloud it was observed to fail. ` + set
-		case t.audience != "" && strings.EqualFold(token.CloudPrefix+found, t.audience):
+		case e.Audience != "" && strings.EqualFold(token.CloudPrefix+found, e.Audience):
 			return `That is the bare LUID, without "tableau:" before it. ` + set
-		case t.audience == "" && token.IsUUID(found):
+		case e.Audience == "" && token.IsUUID(found):
 			return `If that is the site's LUID, it needs "tableau:" before it. ` + set
 		case isCloud && !token.IsUUID(luid):
 			return `After "tableau:" comes the site's LUID, a UUID, and not the site's name. ` + set
@@ -145,57 +145,57 @@ func (t *trial) audienceHint(expected string) string {
 			return `"api://default" is Okta's default audience, which is a setting of the authorization server. ` + set
 		}
 	}
-	if found := t.claims.Audience; len(found) == 1 && t.audience != token.ServerAudience && !token.IsUUID(found[0]) && !strings.Contains(found[0], ":") {
+	if found := e.Claims.Audience; len(found) == 1 && e.Audience != token.ServerAudience && !token.IsUUID(found[0]) && !strings.Contains(found[0], ":") {
 		return "If that is the site's name: Tableau Cloud goes by the LUID. " + set
 	}
 	return set
 }
 
-func (t *trial) subjectHint() string {
+func (e *Evidence) SubjectHint() string {
 	const usual = "Set sub to the user's Tableau name: an email address on Tableau Cloud."
 	for _, other := range []string{"upn", "email", "preferred_username", "unique_name"} {
-		if t.has(other) {
+		if e.has(other) {
 			return "The token has " + other + ", but Tableau reads sub alone. " + usual
 		}
 	}
 	return usual
 }
 
-func (t *trial) idHint() string {
-	if t.has("uti") {
+func (e *Evidence) IDHint() string {
+	if e.has("uti") {
 		return "The token has uti instead, as Entra ID writes it. Tableau reads jti alone: " + ownServerHint + "."
 	}
 	return ""
 }
 
-func (t *trial) scopesHint() string {
-	if t.has("scope") && !t.has("scp") {
+func (e *Evidence) ScopesHint() string {
+	if e.has("scope") && !e.has("scp") {
 		return `The token has "scope" instead, as Keycloak, Auth0, Cognito, Ping and Duende write it. Tableau reads "scp" alone: ` +
 			`issue the scopes there, as a list such as ["tableau:views:embed"].`
 	}
 	return ""
 }
 
-func (t *trial) scopesFormHint() string {
-	if _, isText := t.token.Claims.Get("scp").Text(); isText {
+func (e *Evidence) ScopesFormHint() string {
+	if _, isText := e.Token.Claims.Get("scp").Text(); isText {
 		return `Entra ID and ADFS write scp as one string, and so does .NET for a single scope. Issue a list even then: ["tableau:views:embed"].`
 	}
 	return ""
 }
 
-func originHint(origin string) string {
+func OriginHint(origin string) string {
 	if !strings.Contains(origin, "://") {
 		return "An origin has a scheme and a host, as in https://app.example.com. A sandboxed frame or a file sends null, which no list allows."
 	}
 	return ""
 }
 
-func (t *trial) grantHint(missing []scopes.Scope) string {
+func (e *Evidence) GrantHint(missing []scopes.Scope) string {
 	isWildcard := func(s scopes.Scope) bool { return strings.HasSuffix(string(s), ":*") }
 	switch {
-	case slices.ContainsFunc(t.claims.Scopes, holdsSeveral):
+	case slices.ContainsFunc(e.Claims.Scopes, holdsSeveral):
 		return "One item of scp holds several scopes. Give each an item of its own."
-	case slices.ContainsFunc(missing, scopes.Scope.IsEmbedding) && slices.ContainsFunc(t.claims.Scopes, isWildcard):
+	case slices.ContainsFunc(missing, scopes.Scope.IsEmbedding) && slices.ContainsFunc(e.Claims.Scopes, isWildcard):
 		return "A wildcard does not grant an embedding scope. Add it to scp by name."
 	default:
 		return ""

@@ -1,8 +1,10 @@
-package jwt
+package advice
 
 import (
 	"fmt"
 	"time"
+
+	"github.com/tabtrust/tabtrust/internal/text"
 )
 
 const (
@@ -13,13 +15,13 @@ const (
 	furthestZone     = 14
 )
 
-func (t *trial) expiredHint() string {
-	late := t.now().Sub(t.claims.ExpiresAt)
+func (e *Evidence) ExpiredHint() string {
+	late := e.Now.Sub(e.Claims.ExpiresAt)
 	const fresh = "Get a fresh token just before each sign-in."
-	if seconds, _ := t.token.Claims.Get("exp").Number(); seconds > 0 && seconds < 1e6 {
+	if seconds, _ := e.Token.Claims.Get("exp").Number(); seconds > 0 && seconds < 1e6 {
 		return "exp looks like a lifetime. It is a date: now plus the lifetime, in seconds since 1970."
 	}
-	if hours := t.zoneOffset(t.claims.ExpiresAt); hours != 0 {
+	if hours := e.zoneOffset(e.Claims.ExpiresAt); hours != 0 {
 		return fresh + " " + zoneHint(hours)
 	}
 	if late <= smallSkew {
@@ -28,12 +30,12 @@ func (t *trial) expiredHint() string {
 	return fresh
 }
 
-func (t *trial) earlyHint() string {
-	early := t.claims.NotBefore.Sub(t.now())
-	if hint := t.millisecondsHint("nbf"); hint != "" {
+func (e *Evidence) EarlyHint() string {
+	early := e.Claims.NotBefore.Sub(e.Now)
+	if hint := e.millisecondsHint("nbf"); hint != "" {
 		return hint
 	}
-	if hours := t.zoneOffset(t.claims.NotBefore); hours != 0 {
+	if hours := e.zoneOffset(e.Claims.NotBefore); hours != 0 {
 		return zoneHint(hours)
 	}
 	if early <= smallSkew {
@@ -42,37 +44,37 @@ func (t *trial) earlyHint() string {
 	return "Set nbf to the time of issue, or leave it out."
 }
 
-func (t *trial) lifetimeHint() string {
-	shorten := "Have the issuer give tokens that live for " + span(t.cfg.MaxLifetime) + " at most."
-	if hint := t.millisecondsHint("exp"); hint != "" {
+func (e *Evidence) LifetimeHint() string {
+	shorten := "Have the issuer give tokens that live for " + text.Span(e.MaxLifetime) + " at most."
+	if hint := e.millisecondsHint("exp"); hint != "" {
 		return hint
 	}
 	// By its own dates the token lives too long, whatever the clocks say.
-	if !t.claims.IssuedAt.IsZero() && t.claims.ExpiresAt.Sub(t.claims.IssuedAt) > t.cfg.MaxLifetime {
+	if !e.Claims.IssuedAt.IsZero() && e.Claims.ExpiresAt.Sub(e.Claims.IssuedAt) > e.MaxLifetime {
 		return shorten
 	}
-	if over := t.claims.ExpiresAt.Sub(t.now()) - t.cfg.MaxLifetime; over <= smallSkew {
+	if over := e.Claims.ExpiresAt.Sub(e.Now) - e.MaxLifetime; over <= smallSkew {
 		return shorten + " " + skewHint(over)
 	}
 	// With exp just short of whole hours, it is the life that is whole hours.
-	if hours := t.zoneOffset(t.claims.ExpiresAt); hours != 0 && t.claims.ExpiresAt.Sub(t.now()) > time.Duration(hours)*time.Hour {
+	if hours := e.zoneOffset(e.Claims.ExpiresAt); hours != 0 && e.Claims.ExpiresAt.Sub(e.Now) > time.Duration(hours)*time.Hour {
 		return shorten + " " + zoneHint(hours)
 	}
 	return shorten
 }
 
-func (t *trial) millisecondsHint(claim string) string {
-	if number, _ := t.token.Claims.Get(claim).Number(); number > millisecondDates && number < 1000*millisecondDates {
+func (e *Evidence) millisecondsHint(claim string) string {
+	if number, _ := e.Token.Claims.Get(claim).Number(); number > millisecondDates && number < 1000*millisecondDates {
 		return claim + " looks like milliseconds. Write it in seconds since 1970."
 	}
 	return ""
 }
 
 // zoneOffset returns the whole hours by which a new token's date would be off, or 0.
-func (t *trial) zoneOffset(date time.Time) int {
+func (e *Evidence) zoneOffset(date time.Time) int {
 	for hours := -furthestZone; hours <= furthestZone; hours++ {
-		ahead := date.Add(-time.Duration(hours) * time.Hour).Sub(t.now())
-		if ahead > -smallSkew && ahead <= min(t.cfg.MaxLifetime, 15*time.Minute)+smallSkew {
+		ahead := date.Add(-time.Duration(hours) * time.Hour).Sub(e.Now)
+		if ahead > -smallSkew && ahead <= min(e.MaxLifetime, 15*time.Minute)+smallSkew {
 			return hours
 		}
 	}
