@@ -2,13 +2,13 @@
 //
 // Make a [Store] with [New], and call [Store.Setup] at start-up. A record is as
 // durable as a commit: keep fsync and synchronous_commit on, and replicate
-// synchronously if a failover must lose none.
+// synchronously if a failover must lose none. The store works through PgBouncer
+// in any pool mode, with no setting.
 package pgstore
 
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
 	"regexp"
@@ -17,7 +17,6 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 	"golang.org/x/time/rate"
 
@@ -31,46 +30,43 @@ const (
 	createSQL = `CREATE TABLE %[1]s (digest bytea PRIMARY KEY, expires_at timestamptz NOT NULL);
 		CREATE INDEX ON %[1]s (expires_at)`
 
-	useSQL = `INSERT INTO %s AS held (digest, expires_at) VALUES ($1, now() + $2::bigint * interval '1 millisecond')
+	useSQL = `INSERT INTO %s AS held (digest, expires_at) VALUES (%s, now() + %s::bigint * interval '1 millisecond')
 		ON CONFLICT (digest) DO UPDATE SET expires_at = excluded.expires_at WHERE held.expires_at <= now()`
 
 	// The lock keeps a row that is being used again from being deleted.
 	purgeSQL = `DELETE FROM %[1]s WHERE digest = ANY (ARRAY (
 		SELECT digest FROM %[1]s WHERE expires_at <= now() ORDER BY expires_at LIMIT %[2]d FOR UPDATE SKIP LOCKED))`
-
-	probeSQL = `SELECT pg_typeof((SELECT expires_at FROM %s LIMIT 0)) = 'timestamptz'::regtype, current_setting('transaction_read_only')::bool`
 )
-
-// SQLSTATE codes.
-const undefinedTable, undefinedSchema = "42P01", "3F000"
 
 const (
 	purgeBatch = 1000
 	purgeLimit = 30 * time.Second // of one purge in the background
 )
 
-// Config configures a [Store]. If it cannot be meant, every method says so.
+// Config configures a [Store]. If it is invalid, every method of the Store returns an error.
 type Config struct {
 	// Table is "name" or "schema.name", each up to 63 lower-case letters, digits and
 	// underscores. It must be one table for every instance, so name the schema if their
 	// search paths may differ. Empty means "tabtrust_jti".
 	Table string
-	// Timeout limits one use. Zero or less means 5 seconds.
+	// Timeout limits one call to Use. Zero or less means 5 seconds.
 	Timeout time.Duration
-	// PurgeEvery is how often at most a use starts a purge in the background. Zero
-	// means 1 minute, and a negative value never: call [Store.Purge] yourself.
+	// PurgeEvery is the shortest time between the purges that Use starts in the background.
+	// Zero means 1 minute. With a negative value Use starts none, so call [Store.Purge] yourself.
 	PurgeEvery time.Duration
-	// Logger gets a record for each purge in the background that fails. Nil means silence.
+	// Logger gets a warning when a background purge fails, and when Setup finds a setting
+	// with which a crash would lose records. If it is nil, nothing is logged.
 	Logger *slog.Logger
 }
 
 // A Store records ids in one table, with one statement for each. It is safe for
 // concurrent use, and needs no closing.
 type Store struct {
-	pool                      *pgxpool.Pool
-	cfg                       Config
-	invalid                   error
-	create, probe, use, purge string
+	pool              *pgxpool.Pool
+	mode              pgx.QueryExecMode
+	cfg               Config
+	invalid           error
+	table, use, purge string
 
 	purgeDue rate.Sometimes
 	purging  atomic.Bool
@@ -85,58 +81,13 @@ func New(pool *pgxpool.Pool, cfg Config) *Store {
 	cfg.PurgeEvery = cmp.Or(cfg.PurgeEvery, time.Minute)
 	table := pgx.Identifier(strings.Split(cfg.Table, ".")).Sanitize()
 	s := &Store{
-		pool: pool, cfg: cfg, purgeDue: rate.Sometimes{Interval: cfg.PurgeEvery},
-		create: fmt.Sprintf(createSQL, table), probe: fmt.Sprintf(probeSQL, table),
-		use: fmt.Sprintf(useSQL, table), purge: fmt.Sprintf(purgeSQL, table, purgeBatch),
+		pool: pool, mode: execMode(pool), cfg: cfg, purgeDue: rate.Sometimes{Interval: cfg.PurgeEvery},
+		table: table, use: fmt.Sprintf(useSQL, table, "$1", "$2"), purge: fmt.Sprintf(purgeSQL, table, purgeBatch),
 	}
 	if !tableName.MatchString(cfg.Table) {
 		s.invalid = fmt.Errorf("pgstore: Config.Table is %s, expected name or schema.name in lower-case letters, digits and underscores", text.Quote(cfg.Table))
 	}
 	return s
-}
-
-// Setup creates the table unless it exists, and checks that it can be used. Any
-// number of instances may call it at once. With the table in place it changes
-// nothing, and needs no right to create.
-func (s *Store) Setup(ctx context.Context) error {
-	if s.invalid != nil {
-		return s.invalid
-	}
-	err := s.checkTable(ctx)
-	// At any other failure, CREATE might make a second table, earlier in the search path.
-	if failure, ok := errors.AsType[*pgconn.PgError](err); ok && (failure.Code == undefinedTable || failure.Code == undefinedSchema) {
-		// Of several that create it at once, all but one fail, and only after that one's commit.
-		_, notCreated := s.pool.Exec(ctx, s.create)
-		if err = s.checkTable(ctx); err != nil && notCreated != nil {
-			return fmt.Errorf("pgstore: cannot create table %s: %w", s.cfg.Table, notCreated)
-		}
-	}
-	if err != nil {
-		return fmt.Errorf("pgstore: cannot use table %s: %w", s.cfg.Table, err)
-	}
-	return nil
-}
-
-// checkTable has the server plan the statements, which tests columns, key and rights.
-func (s *Store) checkTable(ctx context.Context) error {
-	_, err := s.pool.Exec(ctx, "EXPLAIN "+s.use, []byte{0}, 1)
-	if err == nil && s.cfg.PurgeEvery > 0 {
-		_, err = s.pool.Exec(ctx, "EXPLAIN "+s.purge)
-	}
-	var hasZone, readOnly bool
-	if err == nil {
-		err = s.pool.QueryRow(ctx, s.probe).Scan(&hasZone, &readOnly)
-	}
-	switch {
-	case err != nil:
-		return err
-	case !hasZone:
-		return errors.New("its expires_at is not a timestamptz, so sessions in different time zones would disagree")
-	case readOnly:
-		return errors.New("the connection is read-only: connect to the primary")
-	default:
-		return nil
-	}
 }
 
 // Use implements [jti.Store].
@@ -147,12 +98,17 @@ func (s *Store) Use(ctx context.Context, issuer, id string, ttl time.Duration) e
 	ctx, cancel := context.WithTimeout(ctx, s.cfg.Timeout)
 	defer cancel()
 	digest := jtirecord.Digest(issuer, id)
-	written, err := s.pool.Exec(ctx, s.use, digest[:], jtirecord.Milliseconds(ttl))
+	written, err := s.exec(ctx, s.use, digest[:], jtirecord.Milliseconds(ttl))
 	if err != nil {
 		return fmt.Errorf("pgstore: %w", err)
 	}
 	if written.RowsAffected() == 0 {
 		return jti.ErrUsed
+	}
+	// The pool may be set to send a cancel request when ctx ends. If the commit is waiting
+	// for a synchronous standby, PostgreSQL then stops waiting and still reports success.
+	if err := ctx.Err(); err != nil {
+		return fmt.Errorf("pgstore: the commit was not confirmed in time: %w", err)
 	}
 	if s.cfg.PurgeEvery > 0 {
 		s.purgeDue.Do(func() { go s.purgeAlone() })
@@ -167,7 +123,7 @@ func (s *Store) Purge(ctx context.Context) (int64, error) {
 		return 0, s.invalid
 	}
 	for total := int64(0); ; {
-		deleted, err := s.pool.Exec(ctx, s.purge)
+		deleted, err := s.exec(ctx, s.purge)
 		if err != nil {
 			return total, fmt.Errorf("pgstore: %w", err)
 		}

@@ -56,7 +56,7 @@ func (db database) addExpired(table string, rows int) {
 func TestPostgres(t *testing.T) {
 	server := testkit.Postgres(t)
 	for name, test := range map[string]func(*testing.T, database){
-		"contract": contract, "contract without prepared statements": behindAPooler, "stored format": storedFormat,
+		"contract": contract, "contract in the simple protocol": simpleProtocol, "stored format": storedFormat,
 		"set-up by many at once": setupAtOnce, "set-up says what is wrong": setupFails, "set-up without the right to create": leastRights,
 		"purge in batches": purgeInBatches, "purge spares a row in use": purgeSparesReuse, "purge in the background": purgeInBackground,
 		"a blocked use times out": timesOut,
@@ -70,7 +70,7 @@ func contract(t *testing.T, db database) {
 	require.NoError(t, jtitest.TestStore(t.Context(), db.store(pgstore.Config{Table: "auth.user", PurgeEvery: time.Millisecond})))
 }
 
-func behindAPooler(t *testing.T, db database) {
+func simpleProtocol(t *testing.T, db database) {
 	db = connect(t, db.url+"&default_query_exec_mode=simple_protocol")
 	require.NoError(t, jtitest.TestStore(t.Context(), db.store(pgstore.Config{Table: "pooled", PurgeEvery: -1})))
 }

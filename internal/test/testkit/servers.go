@@ -20,7 +20,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// A Server is a private Redis or PostgreSQL on loopback, which ends with the test.
+// A Server is a private Redis, PostgreSQL or PgBouncer on loopback, which ends with the test.
 type Server struct {
 	Port, Addr, URL string
 
@@ -68,29 +68,69 @@ func PostgresProgram(t testing.TB, name string) string {
 
 // Postgres starts a new PostgreSQL cluster with its default settings.
 func Postgres(t testing.TB) *Server {
-	initdb, postgres := PostgresProgram(t, "initdb"), PostgresProgram(t, "postgres")
-	folder := Must(os.MkdirTemp("", "tabtrust-postgres")) //nolint:usetesting // t.TempDir's parent is closed to other users
+	return postgresFrom(t, "initdb", "--no-sync", "--auth=trust", "--username=postgres", "--locale=C", "--encoding=UTF8")
+}
+
+// PostgresStandby starts a copy of a primary that streams from it.
+func PostgresStandby(t testing.TB, primary *Server) *Server {
+	return postgresFrom(t, "pg_basebackup", "--no-sync", "--checkpoint=fast", "--write-recovery-conf", "--dbname", primary.URL)
+}
+
+// postgresFrom starts a server on the data folder that one of PostgreSQL's programs makes.
+func postgresFrom(t testing.TB, maker string, args ...string) *Server {
+	maker, postgres := PostgresProgram(t, maker), PostgresProgram(t, "postgres")
+	folder, command := unprivileged(t)
+	output, err := command(maker, append(args, "-D", folder)...).CombinedOutput()
+	require.NoError(t, err, "%s", output)
+
+	s := newServer(t, `ready to accept (read.only )?connections`)
+	s.URL = "postgres://postgres@" + s.Addr + "/postgres?sslmode=disable"
+	s.command = func() *exec.Cmd { return command(postgres, "-h", "127.0.0.1", "-p", s.Port, "-k", "", "-D", folder) }
+	s.Start()
+	return s
+}
+
+// PgBouncer starts a pooler in front of a server, with this pool_mode. Its clients
+// share three connections to the server, and take them in turn.
+func PgBouncer(t testing.TB, postgres *Server, mode string) *Server {
+	program := Program(t, "pgbouncer", "/usr/sbin")
+	folder, command := unprivileged(t)
+	s := newServer(t, `process up`)
+	s.URL = strings.Replace(postgres.URL, postgres.Addr, s.Addr, 1)
+	file := filepath.Join(folder, "pgbouncer.ini")
+	require.NoError(t, os.WriteFile(file, fmt.Appendf(nil, `[databases]
+postgres = host=127.0.0.1 port=%s user=postgres
+[pgbouncer]
+listen_addr = 127.0.0.1
+listen_port = %s
+unix_socket_dir =
+auth_type = any
+pool_mode = %s
+default_pool_size = 3
+server_round_robin = 1
+`, postgres.Port, s.Port, mode), 0o644))
+	s.command = func() *exec.Cmd { return command(program, file) }
+	s.Start()
+	return s
+}
+
+// unprivileged returns a new folder, and a way to run programs in it as its owner.
+// That owner is never root, as which PostgreSQL and PgBouncer refuse to run.
+func unprivileged(t testing.TB) (folder string, command func(string, ...string) *exec.Cmd) {
+	folder = Must(os.MkdirTemp("", "tabtrust-postgres")) //nolint:usetesting // t.TempDir's parent is closed to other users
 	t.Cleanup(func() { assert.NoError(t, os.RemoveAll(folder)) })
 	var owner syscall.SysProcAttr
-	if os.Geteuid() == 0 { // PostgreSQL refuses to run as root
+	if os.Geteuid() == 0 {
 		nobody := Must(user.Lookup("nobody"))
 		uid, gid := Must(strconv.Atoi(nobody.Uid)), Must(strconv.Atoi(nobody.Gid))
 		owner.Credential = &syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}
 		require.NoError(t, os.Chown(folder, uid, gid))
 	}
-	command := func(program string, args ...string) *exec.Cmd {
-		c := exec.Command(program, append(args, "-D", folder)...)
+	return folder, func(program string, args ...string) *exec.Cmd {
+		c := exec.Command(program, args...)
 		c.Dir, c.SysProcAttr = folder, &owner
 		return c
 	}
-	output, err := command(initdb, "--no-sync", "--auth=trust", "--username=postgres", "--locale=C", "--encoding=UTF8").CombinedOutput()
-	require.NoError(t, err, "%s", output)
-
-	s := newServer(t, `ready to accept connections`)
-	s.URL = "postgres://postgres@" + s.Addr + "/postgres?sslmode=disable"
-	s.command = func() *exec.Cmd { return command(postgres, "-h", "127.0.0.1", "-p", s.Port, "-k", "") }
-	s.Start()
-	return s
 }
 
 // Start runs the server, on the same port and data as before.

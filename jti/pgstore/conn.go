@@ -1,0 +1,62 @@
+package pgstore
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgxpool"
+)
+
+// SQLSTATE codes.
+const undefinedTable, undefinedSchema, readOnly = "42P01", "3F000", "25006"
+
+func hasState(err error, states ...string) bool {
+	failure, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && slices.Contains(states, failure.Code)
+}
+
+// execMode returns a mode in which a statement relies on no earlier round trip. By default
+// pgx prepares a statement first, and a pooler may then run it on another server connection.
+// A pool that is set to the simple protocol keeps it, since its proxy may know no other.
+func execMode(pool *pgxpool.Pool) pgx.QueryExecMode {
+	if pool != nil && pool.Config().ConnConfig.DefaultQueryExecMode == pgx.QueryExecModeSimpleProtocol {
+		return pgx.QueryExecModeSimpleProtocol
+	}
+	return pgx.QueryExecModeExec
+}
+
+func (s *Store) exec(ctx context.Context, sql string, args ...any) (tag pgconn.CommandTag, err error) {
+	err = s.onPrimary(ctx, func(conn *pgx.Conn) (err error) {
+		tag, err = conn.Exec(ctx, sql, append([]any{s.mode}, args...)...)
+		return err
+	})
+	return tag, err
+}
+
+// onPrimary calls work with a connection from the pool. After a switchover the pool may
+// hold connections to a server that is now read-only, and pgx would keep them. Each one
+// that onPrimary meets is closed, and work runs again, which is safe since it wrote nothing.
+func (s *Store) onPrimary(ctx context.Context, work func(*pgx.Conn) error) error {
+	attempt := func(conn *pgxpool.Conn) error {
+		err := work(conn.Conn())
+		if hasState(err, readOnly) {
+			_ = conn.Conn().Close(ctx)
+		}
+		return err
+	}
+	err := s.pool.AcquireFunc(ctx, attempt)
+	if !hasState(err, readOnly) {
+		return err
+	}
+	// That is enough attempts to get past every old connection and reach a new one.
+	for range s.pool.Stat().TotalConns() + 1 {
+		if err = s.pool.AcquireFunc(ctx, attempt); !hasState(err, readOnly) {
+			return err
+		}
+	}
+	return fmt.Errorf("connect to the primary, since this connection is read-only: %w", err)
+}
