@@ -12,6 +12,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"reflect"
 	"time"
 
 	"github.com/redis/go-redis/v9"
@@ -25,33 +26,33 @@ type Config struct {
 	// Prefix starts each key, and must be the same on every instance. Empty means
 	// "tabtrust:jti:".
 	Prefix string
-	// Timeout limits one use, the client's retries included. Zero or less means 5
-	// seconds. Like any deadline, it ends the wait for a reply only if the client has
-	// ContextTimeoutEnabled; otherwise the client's ReadTimeout does.
+	// Timeout limits one call to Use, including the client's retries. Zero or less means
+	// 5 seconds. It ends the wait for a reply only if the client has ContextTimeoutEnabled
+	// set. Otherwise the client's ReadTimeout ends that wait.
 	Timeout time.Duration
 }
 
 // A Store records ids in Redis, with one command for each. It is safe for concurrent use.
 type Store struct {
-	client redis.UniversalClient
-	cfg    Config
+	client  redis.UniversalClient
+	cfg     Config
+	invalid error
 }
 
 // New returns a Store. It touches no network, and the client stays yours to close.
-// With a *redis.Ring, every use fails.
+//
+// A [redis.Ring] and a [redis.MultiDBClient] can send a key to a server that does not have
+// its record. With either one, or with a wrapper that embeds one, every call to Use fails.
 func New(client redis.UniversalClient, cfg Config) *Store {
 	cfg.Prefix = cmp.Or(cfg.Prefix, "tabtrust:jti:")
 	cfg.Timeout = cmp.Or(max(cfg.Timeout, 0), jtirecord.Timeout)
-	return &Store{client, cfg}
+	return &Store{client, cfg, checkClient(reflect.ValueOf(client), 0)}
 }
 
 // Use implements [jti.Store].
 func (s *Store) Use(ctx context.Context, issuer, id string, ttl time.Duration) error {
-	if err := jtirecord.CheckCall(ctx, ttl); err != nil {
+	if err := cmp.Or(s.invalid, jtirecord.CheckCall(ctx, ttl)); err != nil {
 		return err
-	}
-	if _, isRing := s.client.(*redis.Ring); isRing {
-		return errors.New("redisstore: a Ring moves keys when a shard fails, which would let replays in: use one node, Sentinel or Cluster")
 	}
 	ctx, cancel := context.WithTimeout(ctx, s.cfg.Timeout)
 	defer cancel()

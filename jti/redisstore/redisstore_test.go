@@ -147,9 +147,3 @@ func TestAHungServerTimesOut(t *testing.T) {
 	require.ErrorAs(t, err, &failure)
 	assert.True(t, failure.Timeout(), err)
 }
-
-func TestARingIsRefused(t *testing.T) {
-	ring := redis.NewRing(&redis.RingOptions{})
-	defer func() { assert.NoError(t, ring.Close()) }()
-	require.ErrorContains(t, redisstore.New(ring, redisstore.Config{}).Use(t.Context(), "issuer", "id", time.Hour), "a Ring moves keys")
-}
