@@ -81,7 +81,7 @@ var known = []Scope{
 	TableTagsDelete, TableTagsUpdate,
 	TablesDelete, TablesRead, TablesUpdate,
 	TagsBatchCreate, TagsBatchDelete,
-	TasksCreate, TasksDelete, TasksRead, TasksRun, TasksUpdate,
+	TasksCreate, TasksDelete, TasksRead, TasksRun, TasksUpdate, TasksWrite,
 	UserNotificationsRead, UserNotificationsUpdate,
 	UserPreferencesRead, UserPreferencesUpdate,
 	UsersCreate, UsersDelete, UsersRead, UsersUpdate,

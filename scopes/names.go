@@ -197,6 +197,7 @@ const (
 	TasksRead                            Scope = "tableau:tasks:read"
 	TasksRun                             Scope = "tableau:tasks:run"
 	TasksUpdate                          Scope = "tableau:tasks:update"
+	TasksWrite                           Scope = "tableau:tasks:write"
 	UserNotificationsRead                Scope = "tableau:user_notifications:read"
 	UserNotificationsUpdate              Scope = "tableau:user_notifications:update"
 	UserPreferencesRead                  Scope = "tableau:user_preferences:read"

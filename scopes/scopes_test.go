@@ -59,7 +59,7 @@ func TestEachKnownScopeHasAConstantOfItsName(t *testing.T) {
 	}
 	slices.Sort(declared)
 	assert.Equal(t, declared, scopes.Known())
-	assert.Len(t, declared, 214)
+	assert.Len(t, declared, 215)
 }
 
 func TestKnownIsTableausList(t *testing.T) {
@@ -72,7 +72,8 @@ func TestKnownIsTableausList(t *testing.T) {
 			assert.Equal(t, kind == "retired" || kind == "embedding", scope.IsEmbedding(), name)
 		}
 	}
-	assert.ElementsMatch(t, listed, scopes.Known())
+	// Tableau's list lacks this one, which its MCP server asks for.
+	assert.ElementsMatch(t, append(listed, "tableau:tasks:write"), scopes.Known())
 }
 
 // FuzzGrants compares Grants with the rule written as a pattern.
