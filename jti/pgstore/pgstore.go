@@ -63,7 +63,7 @@ type Config struct {
 // concurrent use, and needs no closing.
 type Store struct {
 	pool              *pgxpool.Pool
-	mode              pgx.QueryExecMode
+	safeMode          pgx.QueryExecMode
 	cfg               Config
 	invalid           error
 	table, use, purge string
@@ -81,7 +81,7 @@ func New(pool *pgxpool.Pool, cfg Config) *Store {
 	cfg.PurgeEvery = cmp.Or(cfg.PurgeEvery, time.Minute)
 	table := pgx.Identifier(strings.Split(cfg.Table, ".")).Sanitize()
 	s := &Store{
-		pool: pool, mode: execMode(pool), cfg: cfg, purgeDue: rate.Sometimes{Interval: cfg.PurgeEvery},
+		pool: pool, safeMode: poolerSafeMode(pool), cfg: cfg, purgeDue: rate.Sometimes{Interval: cfg.PurgeEvery},
 		table: table, use: fmt.Sprintf(useSQL, table, "$1", "$2"), purge: fmt.Sprintf(purgeSQL, table, purgeBatch),
 	}
 	if !tableName.MatchString(cfg.Table) {

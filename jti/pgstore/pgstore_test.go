@@ -27,7 +27,10 @@ type database struct {
 }
 
 func connect(t *testing.T, url string) database {
-	pool, err := pgxpool.New(t.Context(), url+"&pool_max_conns=16")
+	if !strings.Contains(url, "pool_max_conns") {
+		url += "&pool_max_conns=16"
+	}
+	pool, err := pgxpool.New(t.Context(), url)
 	require.NoError(t, err)
 	t.Cleanup(pool.Close)
 	return database{pool, t, url}
@@ -59,7 +62,7 @@ func TestPostgres(t *testing.T) {
 		"contract": contract, "contract in the simple protocol": simpleProtocol, "stored format": storedFormat,
 		"set-up by many at once": setupAtOnce, "set-up says what is wrong": setupFails, "set-up without the right to create": leastRights,
 		"purge in batches": purgeInBatches, "purge spares a row in use": purgeSparesReuse, "purge in the background": purgeInBackground,
-		"a blocked use times out": timesOut,
+		"a blocked use times out": timesOut, "a direct connection prepares its statement": preparesWhenDirect,
 	} {
 		t.Run(name, func(t *testing.T) { test(t, connect(t, server.URL)) })
 	}
@@ -170,4 +173,10 @@ func timesOut(t *testing.T, db database) {
 	testkit.Must(holder.Exec(t.Context(), "LOCK TABLE locked"))
 	assert.ErrorIs(t, store.Use(t.Context(), "issuer", "id", time.Hour), context.DeadlineExceeded)
 	require.NoError(t, holder.Rollback(t.Context()))
+}
+
+func preparesWhenDirect(t *testing.T, db database) {
+	store := db.store(pgstore.Config{Table: "direct", PurgeEvery: -1})
+	require.NoError(t, store.Use(t.Context(), "issuer", "id", time.Hour))
+	assert.Equal(t, "1", db.value("SELECT count(*) FROM pg_prepared_statements WHERE statement LIKE 'INSERT%'"))
 }

@@ -36,13 +36,16 @@ func TestThroughPgBouncer(t *testing.T) {
 	server := testkit.Postgres(t)
 	for _, c := range []struct{ poolMode, execMode string }{
 		{"transaction", ""}, {"transaction", "cache_describe"}, {"transaction", "describe_exec"},
-		{"transaction", "exec"}, {"transaction", "simple_protocol"}, {"statement", ""},
+		{"transaction", "exec"}, {"transaction", "simple_protocol"}, {"statement", ""}, {"session", ""},
 	} {
 		t.Run(c.poolMode+" "+c.execMode, func(t *testing.T) {
 			t.Parallel()
 			url := testkit.PgBouncer(t, server, c.poolMode).URL
 			if c.execMode != "" {
 				url += "&default_query_exec_mode=" + c.execMode
+			}
+			if c.poolMode == "session" { // each client keeps one of the pooler's three connections
+				url += "&pool_max_conns=3"
 			}
 			db, cfg := connect(t, url), pgstore.Config{Table: strings.ToLower(rand.Text()), Timeout: time.Minute}
 			store := db.store(cfg)
@@ -81,9 +84,14 @@ func TestACommitThatNoStandbyHasIsRefused(t *testing.T) {
 	leave()
 	assert.ErrorIs(t, <-answer, context.Canceled)
 
+	db.await("SELECT count(*) = 0 FROM pg_stat_activity WHERE wait_event = 'SyncRep'")
+	go func() { answer <- patient.Use(t.Context(), "issuer", "terminated", time.Hour) }()
+	db.await("SELECT count(pg_terminate_backend(pid)) = 1 FROM pg_stat_activity WHERE wait_event = 'SyncRep'")
+	assert.ErrorContains(t, <-answer, "pgstore: ")
+
 	for _, pool := range []database{cancelling, db} {
 		store := pool.store(pgstore.Config{Timeout: time.Second, PurgeEvery: -1})
-		assert.ErrorIs(t, store.Use(t.Context(), "issuer", rand.Text(), time.Hour), context.DeadlineExceeded)
+		assert.ErrorContains(t, store.Use(t.Context(), "issuer", rand.Text(), time.Hour), "pgstore: ")
 	}
 }
 

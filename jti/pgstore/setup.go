@@ -62,7 +62,7 @@ func (s *Store) planStatements(ctx context.Context) error {
 func (s *Store) checkSettings(ctx context.Context) error {
 	var hasZone bool
 	var persistence, fsync, synchronousCommit string
-	err := s.pool.QueryRow(ctx, fmt.Sprintf(probeSQL, s.table), s.mode).Scan(&hasZone, &persistence, &fsync, &synchronousCommit)
+	err := s.pool.QueryRow(ctx, fmt.Sprintf(probeSQL, s.table), s.safeMode).Scan(&hasZone, &persistence, &fsync, &synchronousCommit)
 	switch {
 	case err != nil:
 		return err

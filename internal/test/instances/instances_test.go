@@ -196,3 +196,8 @@ func TestInstancesOnPostgres(t *testing.T) {
 	f.acceptsEachOnce(t, f.sign(tokenCount))
 	f.survivesACrash(t, server)
 }
+
+func TestInstancesThroughPgBouncer(t *testing.T) {
+	f := startFleet(t, testkit.PgBouncer(t, testkit.Postgres(t), "transaction").URL)
+	f.acceptsEachOnce(t, f.sign(tokenCount/10))
+}
