@@ -1,0 +1,159 @@
+package restapi
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"strconv"
+	"time"
+
+	"github.com/tabtrust/tabtrust/internal/text"
+)
+
+const (
+	maxReplyBytes = 64 << 10
+	userAgent     = "tabtrust (+https://github.com/tabtrust/tabtrust)"
+)
+
+// A Failure is an exchange that brought no usable answer from Tableau.
+type Failure struct {
+	// Status is the reply's HTTP status, or 0 if none came.
+	Status int
+	// RetryAfter is how long the server asks to be left alone, if it does.
+	RetryAfter time.Duration
+	// MovedTo is where, on the same server, a redirect asks for the same request.
+	MovedTo string
+	message string
+	cause   error
+}
+
+func (f *Failure) Error() string { return f.message }
+func (f *Failure) Unwrap() error { return f.cause }
+
+type call struct {
+	method, address string
+	body            []byte
+	session         string
+	secret          string // what no message may repeat
+}
+
+// exchange makes a call. Only one without a body follows a redirect, once, on the same server.
+func (s *Server) exchange(ctx context.Context, c call) (*reply, error) {
+	limited, cancel := context.WithTimeout(ctx, s.Timeout)
+	defer cancel()
+	r, err := s.send(limited, c)
+	if failure, ok := errors.AsType[*Failure](err); ok && failure.MovedTo != "" && c.body == nil {
+		c.address = failure.MovedTo
+		r, err = s.send(limited, c)
+	}
+	if err != nil && limited.Err() != nil && ctx.Err() == nil {
+		failure := (&reply{call: c}).failure(fmt.Sprintf("did not answer within %v", s.Timeout), nil)
+		failure.cause = limited.Err()
+		return nil, failure
+	}
+	return r, err
+}
+
+func (s *Server) send(ctx context.Context, c call) (*reply, error) {
+	r := &reply{call: c}
+	request, err := http.NewRequestWithContext(ctx, c.method, c.address, bytes.NewReader(c.body))
+	if err != nil {
+		return nil, r.failure("cannot be asked", err)
+	}
+	request.Header.Set("Accept", "application/xml")
+	request.Header.Set("User-Agent", userAgent)
+	if c.body != nil {
+		request.Header.Set("Content-Type", "application/xml")
+		request.GetBody = nil // or net/http may send the JWT again, after the site has spent it
+	}
+	if c.session != "" {
+		request.Header.Set(AuthHeader, c.session)
+	}
+	response, err := s.Transport.RoundTrip(request)
+	if err != nil {
+		return nil, r.failure("did not answer", err)
+	}
+	defer response.Body.Close()
+	r.status, r.header = response.StatusCode, response.Header
+	if location := r.header.Get("Location"); location != "" && r.status/100 == 3 {
+		return nil, s.redirected(r, request.URL, location)
+	}
+	body, err := io.ReadAll(io.LimitReader(response.Body, maxReplyBytes+1))
+	if err != nil {
+		return nil, r.failure("broke off its reply", err)
+	}
+	r.read(body)
+	if len(body) > maxReplyBytes && !r.isHTML {
+		return nil, r.failure(fmt.Sprintf("answered %d with more than %d bytes, which is too long for this method", r.status, maxReplyBytes), nil)
+	}
+	return r, nil
+}
+
+func (s *Server) redirected(r *reply, from *url.URL, location string) *Failure {
+	to, err := from.Parse(location)
+	if err != nil {
+		return r.failure("redirects to an address that is not a URL", nil)
+	}
+	// The rest of the address is left out, since a login page's query may hold anything.
+	if !s.Owns(to) {
+		return r.failure("redirects to another server, "+text.Quote(hide(to.Scheme+"://"+to.Host, r.secret))+
+			", and nothing was sent there. If that is your Tableau server, use its address instead", nil)
+	}
+	failure := r.failure("redirects to "+text.Quote(hide(to.Path, r.secret))+". Check that nothing in front of Tableau asks for a login of its own under /api/", nil)
+	if r.status == http.StatusMovedPermanently || r.status == http.StatusTemporaryRedirect || r.status == http.StatusPermanentRedirect {
+		failure.MovedTo = s.URL + to.RequestURI()
+	}
+	return failure
+}
+
+// failure makes an error whose subject is the address that was called. cause may be nil.
+func (r *reply) failure(what string, cause error) *Failure {
+	address, _ := url.Parse(r.address)
+	subject := "the server"
+	if address != nil {
+		subject = text.Short(hide(address.Scheme+"://"+address.Host+address.Path, r.secret))
+	}
+	if cause != nil {
+		what += ": " + r.safe(cause.Error())
+	}
+	return &Failure{Status: r.status, RetryAfter: retryAfter(r.header), message: subject + " " + what, cause: cause}
+}
+
+// unexpected is the error for a reply that is not what the method gives. It quotes only
+// Tableau's own errors, since any other body may have a session in it.
+func (r *reply) unexpected() *Failure {
+	what := "answered " + strconv.Itoa(r.status)
+	if name := http.StatusText(r.status); name != "" {
+		what += " " + name
+	}
+	if r.Error != nil {
+		return r.failure(fmt.Sprintf("%s with error %d: %s: %s", what, r.Error.number(), r.safe(r.Error.Summary), r.safe(r.Error.Detail)), nil)
+	}
+	if r.isHTML {
+		what += " with an HTML page"
+	}
+	switch {
+	case r.status == http.StatusProxyAuthRequired:
+		what += ". Give the proxy the credentials that it asks for"
+	case r.status == http.StatusTooManyRequests || r.status >= http.StatusInternalServerError:
+		what += ". The server, or a proxy in front of it, cannot serve the request now"
+	default:
+		what += ", which is not a reply of Tableau's REST API. Check the server's address, and any proxy or login page in front of it"
+	}
+	return r.failure(what, nil)
+}
+
+func retryAfter(header http.Header) time.Duration {
+	value := header.Get("Retry-After")
+	if seconds, err := strconv.ParseUint(value, 10, 31); err == nil {
+		return time.Duration(seconds) * time.Second
+	}
+	if at, err := http.ParseTime(value); err == nil {
+		return max(time.Until(at), 0)
+	}
+	return 0
+}
