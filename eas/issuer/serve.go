@@ -36,13 +36,30 @@ func (i *Issuer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 func (i *Issuer) Paths() []string {
 	var paths []string
 	for _, path := range slices.Sorted(maps.Keys(i.documents)) {
-		paths = append(paths, (&url.URL{Path: path}).EscapedPath())
+		paths = append(paths, inURL(path))
 	}
 	return paths
 }
 
-// JWKS returns the key set as it is served, for eas.Server.JWKS or a static host.
+// Files returns the body to serve at each of [Issuer.Paths], for a static host. The bodies
+// are JSON and hold no private key. The paths are in URL form, so pass each through
+// url.PathUnescape to get a file's name.
+func (i *Issuer) Files() map[string][]byte {
+	files := make(map[string][]byte, len(i.documents))
+	for path, document := range i.documents {
+		files[inURL(path)] = slices.Clone(document)
+	}
+	return files
+}
+
+func inURL(path string) string { return (&url.URL{Path: path}).EscapedPath() }
+
+// JWKS returns the key set as it is served, for eas.Server.JWKS.
 func (i *Issuer) JWKS() []byte { return slices.Clone(i.keySet) }
+
+// responseTypes is a member that RFC 8414 requires. An Issuer has no authorization endpoint, so no
+// value is true of it. We give the one that Kubernetes gives, which also only publishes keys.
+const responseTypes = "response_types_supported"
 
 func documentsOf(issuer string, extra map[string]any, keySet []byte) (map[string][]byte, error) {
 	keysURL := strings.TrimSuffix(issuer, "/") + discovery.KeysPath
@@ -55,6 +72,9 @@ func documentsOf(issuer string, extra map[string]any, keySet []byte) (map[string
 			return nil, errors.New("issuer: leave " + name + " out of Config.Metadata: it follows from Config.Issuer")
 		}
 		members[name] = value
+	}
+	if _, given := members[responseTypes]; !given {
+		members[responseTypes] = []string{"id_token"}
 	}
 	metadata, err := json.Marshal(members)
 	if err != nil {
