@@ -1,0 +1,106 @@
+package signin_test
+
+import (
+	"io"
+	"net"
+	"net/http"
+	"net/http/httptest"
+	"net/url"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/tabtrust/tabtrust/internal/test/testkit"
+	"github.com/tabtrust/tabtrust/signin"
+)
+
+// tunnelTo starts a forward proxy that reaches one server, and asks for a password.
+func tunnelTo(t *testing.T, server *httptest.Server, tunnels *atomic.Int32) *url.URL {
+	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		assert.Equal(t, http.MethodConnect, r.Method)
+		assert.Empty(t, r.Header.Get(authHeader))
+		if r.Header.Get("Proxy-Authorization") == "" {
+			w.WriteHeader(http.StatusProxyAuthRequired)
+			return
+		}
+		tunnels.Add(1)
+		far := testkit.Must(net.Dial("tcp", server.Listener.Addr().String()))
+		near, _, err := http.NewResponseController(w).Hijack()
+		if !assert.NoError(t, err) {
+			return
+		}
+		_, _ = io.WriteString(near, "HTTP/1.1 200 OK\r\n\r\n")
+		go func() { _, _ = io.Copy(far, near); _ = far.Close() }()
+		_, _ = io.Copy(near, far)
+		_ = near.Close()
+	}))
+	t.Cleanup(proxy.Close)
+	return testkit.Must(url.Parse(proxy.URL))
+}
+
+func TestAThousandCallsShareOneSignIn(t *testing.T) {
+	for _, route := range []string{"HTTP/1.1", "HTTP/2.0", "HTTP/1.1 through a proxy", "HTTP/2.0 through a proxy"} {
+		t.Run(route, func(t *testing.T) {
+			protocol, proxied := strings.CutSuffix(route, " through a proxy")
+			site := newSite()
+			server := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+				assert.Equal(t, protocol, r.Proto)
+				site.ServeHTTP(w, r)
+			}))
+			server.EnableHTTP2 = protocol == "HTTP/2.0"
+			server.StartTLS()
+			defer server.Close()
+			server.Client().Timeout = time.Minute
+			transport := server.Client().Transport.(*http.Transport)
+			transport.MaxConnsPerHost, transport.MaxIdleConnsPerHost = 8, 8 // so a 401 that was left open would block the sign-in
+			var tunnels atomic.Int32
+			if proxied {
+				proxy := tunnelTo(t, server, &tunnels)
+				proxy.User = url.UserPassword("me", "password")
+				transport.Proxy = http.ProxyURL(proxy)
+			}
+			client := clientOf(server)
+
+			callAtOnce(t, 1000, client, server.URL+granted, http.StatusOK)
+			assert.EqualValues(t, 1, site.signIns.Load())
+			site.endSessions()
+			callAtOnce(t, 1000, client, server.URL+granted, http.StatusOK)
+			assert.EqualValues(t, 2, site.signIns.Load())
+			assert.EqualValues(t, 1, site.versions.Load())
+			assert.NoError(t, client.SignOut(t.Context()))
+			assert.Equal(t, proxied, tunnels.Load() > 0)
+			assert.Less(t, tunnels.Load(), int32(500), "a 401 does not cost its connection")
+		})
+	}
+}
+
+func TestAProxyThatRefusesIsNoRefusalByTheSite(t *testing.T) {
+	server := serve(t, newSite())
+	server.Client().Transport.(*http.Transport).Proxy = http.ProxyURL(tunnelTo(t, server, new(atomic.Int32)))
+	_, err := clientOf(server).SignIn(t.Context())
+	assert.ErrorContains(t, err, "did not answer: Proxy Authentication Required")
+	assert.NotErrorAs(t, err, new(*signin.RefusedError))
+}
+
+type roundTripper func(*http.Request) (*http.Response, error)
+
+func (f roundTripper) RoundTrip(r *http.Request) (*http.Response, error) { return f(r) }
+
+// net/http repeats a request that has GetBody, as after an HTTP/2 stream is reset.
+func TestATransportCannotRepeatASignIn(t *testing.T) {
+	site := newSite()
+	client := testkit.Must(signin.New(signin.Config{
+		URL: serverURL, ContentURL: "acme", Token: newToken, APIVersion: "3.25",
+		HTTPClient: &http.Client{Transport: roundTripper(func(r *http.Request) (*http.Response, error) {
+			assert.Nil(t, r.GetBody)
+			return inMemory{site}.RoundTrip(r)
+		})},
+	}))
+	_, err := client.SignIn(t.Context())
+	require.NoError(t, err)
+	assert.Zero(t, site.versions.Load(), "the version was given")
+}

@@ -1,0 +1,86 @@
+package signin
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/restapi"
+	"github.com/tabtrust/tabtrust/internal/text"
+	"github.com/tabtrust/tabtrust/jwt"
+)
+
+// A RefusedError is the site's refusal of a sign-in. It never holds the JWT, and what it quotes
+// is escaped and cut short. Callers that shared the sign-in share the error, so do not change it.
+type RefusedError struct {
+	// Code is the connected-app code that the site gave, or 0 if it gave none. errors.Is and
+	// CodeOf find this code in the error, and never one from Faults.
+	Code taberrors.Code `json:"code"`
+	// RESTCode is the REST API's own code, which is 401001 for most failed sign-ins.
+	RESTCode int `json:"rest_code"`
+	// Summary and Detail are the site's words, in the site's language.
+	Summary string `json:"summary"`
+	Detail  string `json:"detail"`
+	// Faults and Warnings are what [jwt.Lint] finds in the JWT that was sent. It knows neither
+	// the keys nor the site's settings, so a refused JWT may have none.
+	Faults   []*taberrors.Error `json:"faults"`
+	Warnings []jwt.Warning      `json:"warnings"`
+	// Hint says what to check if there are no Faults, which have hints of their own.
+	Hint string `json:"hint"`
+}
+
+func (c *Client) refused(ctx context.Context, r *restapi.Refusal, token string) *RefusedError {
+	report, _ := jwt.Inspect(ctx, jwt.Config{}, jwt.Request{Token: token}) // Lint, with a context; the zero Config is never wrong
+	e := &RefusedError{
+		Code: r.Code, RESTCode: r.RESTCode, Summary: r.Summary, Detail: r.Detail,
+		Faults: append([]*taberrors.Error{}, report.Faults...), Warnings: append([]jwt.Warning{}, report.Warnings...),
+	}
+	if len(e.Faults) == 0 {
+		e.Hint = c.hintFor(r.Code)
+	}
+	return e
+}
+
+func (c *Client) hintFor(code taberrors.Code) string {
+	if code.Fix() != "" && code != taberrors.LoginFailed {
+		return code.Fix()
+	}
+	site := "the site's content URL is " + text.Quote(c.contentURL)
+	if c.contentURL == "" {
+		site = "you mean Tableau Server's default site, since no content URL was given"
+	}
+	hint := "Check that " + site + ", that sub is a user of that site, that the connected app is enabled, and that this machine's clock is right."
+	if c.version == "3.16" {
+		hint += " Tableau Server accepts a JWT only from REST API 3.17, and this sign-in used 3.16."
+	}
+	return hint
+}
+
+// Error returns the site's answer and what was found in the JWT, on one line.
+func (e *RefusedError) Error() string {
+	var message strings.Builder
+	message.WriteString("signin: the site refused the sign-in")
+	if e.Code != 0 {
+		message.WriteString(" with " + e.Code.Error())
+	}
+	fmt.Fprintf(&message, " (error %d: %s: %s).", e.RESTCode, e.Summary, e.Detail)
+	for _, fault := range e.Faults {
+		message.WriteString(" Fault in the token: " + fault.Error())
+	}
+	for _, warning := range e.Warnings {
+		message.WriteString(" Warning about the token: " + warning.Detail + ". " + warning.Hint)
+	}
+	if e.Hint != "" {
+		message.WriteString(" " + e.Hint)
+	}
+	return message.String()
+}
+
+// Unwrap returns Code, or nil if the site gave none.
+func (e *RefusedError) Unwrap() error {
+	if e.Code == 0 {
+		return nil
+	}
+	return e.Code
+}

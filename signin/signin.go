@@ -1,0 +1,103 @@
+// Package signin signs in to Tableau's REST API with a connected-app JWT, and keeps the
+// session alive. It is to that API what oauth2.Transport is to others: make a [Client] with
+// [New], and use it as the Transport of an http.Client.
+//
+// It is not an SDK, and knows only the methods Server Info, Sign In and Sign Out. Its wire
+// formats come from Tableau's documentation and clients, not from a live site.
+package signin
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"net/http"
+	"sync"
+
+	"github.com/tabtrust/tabtrust/internal/restapi"
+)
+
+// Config configures a [Client]. URL and Token are required.
+type Config struct {
+	// URL is the server's address with no path, such as https://10ax.online.tableau.com.
+	// It must use HTTPS, or HTTP on a loopback address.
+	URL string
+	// ContentURL is the site's name in URLs: the "acme" of /#/site/acme/home. Empty is
+	// Tableau Server's default site.
+	ContentURL string
+	// Token returns a new JWT of at most 64 KiB for each sign-in. A site accepts a JWT
+	// only once, so it must not come from a cache.
+	//
+	// All callers share the session, so every JWT must be for the same user. The context
+	// has the values of the call that started the sign-in, but a deadline of its own.
+	Token func(context.Context) (string, error)
+	// APIVersion is the version of the REST API to sign in at, 3.16 or later. Empty means
+	// the server's newest, which the Client asks for once.
+	APIVersion string
+	// HTTPClient gives the Transport that carries every request, and the Timeout for each
+	// step of signing in or out. Its other fields are not used. Nil means
+	// http.DefaultTransport, and a zero Timeout means 15 seconds.
+	HTTPClient *http.Client
+	// InsecureAllowHTTP allows an http URL on any host. Anyone on the network can then
+	// read the JWT and use the session.
+	InsecureAllowHTTP bool
+}
+
+// A Client holds one user's session at one site. It is an http.RoundTripper, is safe for
+// concurrent use, and needs no closing.
+type Client struct {
+	server     *restapi.Server
+	contentURL string
+	token      func(context.Context) (string, error)
+
+	// These belong to the one sign-in that is running.
+	version string
+	sent    [][sha256.Size]byte
+
+	mu       sync.Mutex
+	current  *login  // nil before the first sign-in, and after signing out
+	running  *flight // the sign-in that callers are waiting for
+	backoff  backoff
+	suspects suspects
+}
+
+// New returns a Client, or says what is wrong with the Config. It uses no network: the
+// Client signs in when it is first used.
+func New(cfg Config) (*Client, error) {
+	server, err := restapi.NewServer(cfg.URL, cfg.HTTPClient, cfg.InsecureAllowHTTP)
+	if errors.Is(err, restapi.ErrPlainHTTP) {
+		return nil, fmt.Errorf("signin: Config.URL: %w, or set InsecureAllowHTTP", err)
+	} else if err != nil {
+		return nil, fmt.Errorf("signin: Config.URL: %w", err)
+	}
+	if err := restapi.CheckContentURL(cfg.ContentURL); err != nil {
+		return nil, fmt.Errorf("signin: Config.ContentURL: %w", err)
+	}
+	if err := restapi.CheckVersion(cfg.APIVersion); err != nil && cfg.APIVersion != "" {
+		return nil, fmt.Errorf("signin: Config.APIVersion: %w", err)
+	}
+	if cfg.Token == nil {
+		return nil, errors.New("signin: Config.Token is nil: give a function that returns a new JWT each time")
+	}
+	if _, ok := server.Transport.(*Client); ok {
+		return nil, errors.New("signin: the Transport of Config.HTTPClient is another Client, which would replace this one's session with its own")
+	}
+	return &Client{server: server, contentURL: cfg.ContentURL, token: cfg.Token, version: cfg.APIVersion}, nil
+}
+
+// A Session is the result of a sign-in. Package fmt, log/slog and encoding/json leave its
+// Token out. (fmt cannot do so for a Session in an unexported field: keep a pointer there.)
+type Session struct {
+	// Token is the value of the X-Tableau-Auth header. It is as secret as a password.
+	Token string `json:"-"`
+	// SiteLUID and UserLUID are the IDs of the site and the user. Most paths of the REST
+	// API start with /api/{APIVersion}/sites/{SiteLUID}.
+	SiteLUID   string `json:"site_luid"`
+	UserLUID   string `json:"user_luid"`
+	APIVersion string `json:"api_version"`
+}
+
+// Format prints the session without its Token, whatever the verb.
+func (s Session) Format(f fmt.State, _ rune) {
+	_, _ = fmt.Fprintf(f, "{Token:[hidden] SiteLUID:%s UserLUID:%s APIVersion:%s}", s.SiteLUID, s.UserLUID, s.APIVersion)
+}
