@@ -110,21 +110,38 @@ func startSite(client *http.Client, allowList string) error {
 }
 
 func discover(client *http.Client, issuer string) (oauth2.Endpoint, error) {
-	if !strings.HasPrefix(issuer, "https://") {
+	if !isHTTPS(issuer) {
 		return oauth2.Endpoint{}, errors.New("-issuer must be an https:// URL")
 	}
 	address := strings.TrimSuffix(issuer, "/") + "/.well-known/openid-configuration"
-	response, err := client.Get(address)
+	direct := *client // a redirect could lead to plain HTTP
+	direct.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
+	response, err := direct.Get(address)
 	if err != nil {
 		return oauth2.Endpoint{}, err
 	}
 	defer response.Body.Close()
 	var metadata struct {
-		Auth  string `json:"authorization_endpoint"`
-		Token string `json:"token_endpoint"`
+		Issuer string `json:"issuer"`
+		Auth   string `json:"authorization_endpoint"`
+		Token  string `json:"token_endpoint"`
 	}
 	if json.NewDecoder(io.LimitReader(response.Body, 1<<20)).Decode(&metadata) != nil || metadata.Auth == "" || metadata.Token == "" {
 		return oauth2.Endpoint{}, fmt.Errorf("%s answered %d, without an authorization_endpoint and a token_endpoint", address, response.StatusCode)
 	}
+	// Otherwise the code and the client's secret could go to another server (RFC 8414, section 3.3).
+	if metadata.Issuer != issuer {
+		return oauth2.Endpoint{}, fmt.Errorf("%s names the issuer %.200q, expected %q", address, metadata.Issuer, issuer)
+	}
+	for _, endpoint := range []string{metadata.Auth, metadata.Token} {
+		if !isHTTPS(endpoint) {
+			return oauth2.Endpoint{}, fmt.Errorf("in %s, the endpoint %.200q is not an https:// URL", address, endpoint)
+		}
+	}
 	return oauth2.Endpoint{AuthURL: metadata.Auth, TokenURL: metadata.Token}, nil
+}
+
+func isHTTPS(address string) bool {
+	parsed, err := url.Parse(address)
+	return err == nil && parsed.Scheme == "https" && parsed.Hostname() != ""
 }
