@@ -74,24 +74,24 @@ func TestAKidMayNameSeveralKeys(t *testing.T) {
 func TestAnUnusableKeyCostsNoOther(t *testing.T) {
 	rsaKey := func(change object) object { return testkit.JWK("odd", testkit.RSAKey(), change) }
 	for says, odd := range map[string]object{
-		"an encryption key":      rsaKey(object{"use": "enc"}),
-		`its alg is "RSA-OAEP"`:  rsaKey(object{"alg": "RSA-OAEP"}),
-		`lack "verify"`:          rsaKey(object{"key_ops": []string{"encrypt"}}),
-		"private part":           rsaKey(object{"d": "AQAB"}),
-		"shared secret":          {"kid": "odd", "kty": "oct", "k": "c2VjcmV0"},
-		"does not go with":       rsaKey(object{"alg": "ES256"}),
-		"make no RSA key":        rsaKey(object{"e": "AQ"}),
-		"modulus and exponent":   rsaKey(object{"e": "AQAAAAAAAQAB"}),
-		"its n is not a string":  rsaKey(object{"n": 5}),
-		"cannot be decoded":      {"kid": "odd", "kty": "AKP", "pub": "AQAB"},
-		"it cannot be decoded: ": testkit.JWK("odd", testkit.KeyFor("ES256"), object{"y": "AQAB"}),
+		"an encryption key":     rsaKey(object{"use": "enc"}),
+		`its alg is "RSA-OAEP"`: rsaKey(object{"alg": "RSA-OAEP"}),
+		`lack "verify"`:         rsaKey(object{"key_ops": []string{"encrypt"}}),
+		"private part":          rsaKey(object{"d": "AQAB"}),
+		"shared secret":         {"kid": "odd", "kty": "oct", "k": "c2VjcmV0"},
+		"does not go with":      rsaKey(object{"alg": "ES256"}),
+		"make no RSA key":       rsaKey(object{"e": "AQ"}),
+		"modulus and exponent":  rsaKey(object{"e": "AQAAAAAAAQAB"}),
+		"its n is not a string": rsaKey(object{"n": 5}),
+		`its kty is "AKP"`:      {"kid": "odd", "kty": "AKP", "pub": "AQAB"},
+		"not a point on P-256":  testkit.JWK("odd", testkit.KeyFor("ES256"), object{"y": "AQAB"}),
 	} {
 		t.Run(says, func(t *testing.T) {
 			var log bytes.Buffer
-			keys := testkit.JWKS(odd, "text", nil, json.RawMessage(`{"kid":"x","kid":"y"}`), testkit.JWK("good", testkit.RSAKey()))
+			keys := testkit.JWKS(odd, "text", nil, json.RawMessage(`{"kid":"x","kid":"y"}`), testkit.JWK("good", testkit.OtherRSAKey()))
 			registry := register(t, eas.Config{Logger: slog.New(slog.NewTextHandler(&log, nil))}, eas.Server{Issuer: first, JWKS: keys})
 
-			assertFinds(t, registry, "good", "RS256", testkit.RSAKey())
+			assertFinds(t, registry, "good", "RS256", testkit.OtherRSAKey())
 			assert.Contains(t, testkit.Refused(t, lookUp(t, registry, "odd"), 10085, "key_not_found").Detail, says)
 			assert.Contains(t, log.String(), `msg="tabtrust: skipped a key" issuer=`+first+` kid=odd`)
 		})

@@ -101,7 +101,7 @@ func TestOtherMistakesArePlainErrors(t *testing.T) {
 		"already registered": registry.Register(eas.Server{Issuer: first}),
 		"two sources":        registry.Register(eas.Server{Issuer: second, JWKS: keys, JWKSURL: second}),
 		`no "keys" array`:    registry.Register(eas.Server{Issuer: second, JWKS: []byte(`{}`)}),
-		"not a JSON object":  registry.Register(eas.Server{Issuer: second, JWKS: []byte{}}),
+		"it is empty":        registry.Register(eas.Server{Issuer: second, JWKS: []byte{}}),
 		"it has no keys":     registry.Register(eas.Server{Issuer: second, JWKS: testkit.JWKS()}),
 		"it has 1024 bits":   registry.Register(eas.Server{Issuer: second, JWKS: testkit.JWKS(testkit.JWK("a", testkit.WeakRSAKey()))}),
 		"cannot be negative": with(eas.Config{FetchTimeout: -1}),

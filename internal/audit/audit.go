@@ -6,6 +6,7 @@ import (
 	"errors"
 	"net/http"
 	"slices"
+	"strings"
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/algorithm"
@@ -44,7 +45,7 @@ type Key struct {
 	Bits      int    `json:"bits"`
 	Algorithm string `json:"alg"`
 	Usable    bool   `json:"usable"`
-	// Note says why the key is not usable, or what is doubtful about one that is.
+	// Note says why the key is not usable. On a usable key it is a warning, and never a fault.
 	Note string `json:"note"`
 }
 
@@ -59,7 +60,7 @@ func Documents(ctx context.Context, client *http.Client, issuer string) []Docume
 		cancel()
 	}
 	for i, d := range documents {
-		if !d.Usable && documents[1-i].Usable && (d.Fault.Reason == taberrors.ReasonMetadataNotFound || d.Fault.Reason == taberrors.ReasonMetadataUnavailable) {
+		if !d.Usable && documents[1-i].Usable && !Unanswered(d.Fault) && (d.Fault.Reason == taberrors.ReasonMetadataNotFound || d.Fault.Reason == taberrors.ReasonMetadataUnavailable) {
 			d.Fault.Detail, d.Fault.Hint = "only one of the two well-known documents is served: "+d.Fault.Detail, bothDocuments
 		}
 	}
@@ -105,27 +106,37 @@ func (r *Report) addKeys(ctx context.Context, client *http.Client, address strin
 	}
 	faultsBefore := len(r.Faults)
 	for _, key := range set.Keys {
-		listed := Key{KeysURL: address, ID: key.ID, Kind: key.Kind, Bits: key.Bits, Algorithm: key.Algorithm, Usable: key.Problem == nil}
-		switch name := "key " + text.Quote(key.ID) + " cannot be used"; {
+		listed := Key{KeysURL: address, ID: key.ID, Kind: key.Kind, Bits: key.Bits, Algorithm: key.Algorithm, Usable: key.Problem == nil, Note: noteOn(key)}
+		switch name, fix := "key "+text.Quote(key.ID)+" cannot be used", refusal.FixOf(key.Problem); {
 		case errors.Is(key.Problem, keyset.ErrSize):
-			r.Faults = append(r.Faults, refusal.Wrap(taberrors.ReasonKeySize, key.Problem, name, "Replace it with a 2048-bit key."))
+			r.Faults = append(r.Faults, refusal.Wrap(taberrors.ReasonKeySize, key.Problem, name, fix))
 		case errors.Is(key.Problem, keyset.ErrPrivate), errors.Is(key.Problem, keyset.ErrSecret):
-			r.Faults = append(r.Faults, refusal.Wrap(taberrors.ReasonKeyNotFound, key.Problem, name, "Retire the key, and publish public halves alone."))
-		case key.Bits > algorithm.MinRSABits:
-			listed.Note = "Tableau names 2048 bits alone"
-		}
-		if key.Problem != nil {
-			listed.Note = key.Problem.Error()
+			r.Faults = append(r.Faults, refusal.Wrap(taberrors.ReasonKeyNotFound, key.Problem, name, fix))
 		}
 		r.Keys = append(r.Keys, listed)
 	}
 	if err := set.CheckUsable(); err != nil && len(r.Faults) == faultsBefore {
-		r.Faults = append(r.Faults, refusal.Wrap(taberrors.ReasonKeyNotFound, err, "the key set at "+text.Quote(address)+" can verify no token", ""))
+		r.Faults = append(r.Faults, refusal.Wrap(taberrors.ReasonKeyNotFound, err, "the key set at "+text.Quote(address)+" can verify no token", refusal.FixOf(err)))
 	}
 	return slices.Sorted(slices.Values(set.UsableIDs()))
 }
 
-// Unanswered reports whether a fault is that of a server which is down or out of reach.
+func noteOn(key keyset.Key) string {
+	if key.Problem != nil {
+		return key.Problem.Error()
+	}
+	var notes []string
+	if len(key.Quirks) > 0 {
+		notes = append(notes, strings.Join(key.Quirks, ", and ")+"; Tableau may be stricter than this check, so publish the key as RFC 7517 and RFC 7518 describe")
+	}
+	if key.Bits > algorithm.MinRSABits {
+		notes = append(notes, "Tableau names 2048 bits alone")
+	}
+	return strings.Join(notes, "; ")
+}
+
+// Unanswered reports whether a fault says nothing about what the issuer publishes,
+// because the connection failed or the server was in trouble.
 func Unanswered(fault *taberrors.Error) bool {
 	_, unanswered := errors.AsType[discovery.NoAnswerError](fault)
 	return unanswered

@@ -5,6 +5,7 @@ import (
 	"crypto"
 	"errors"
 	"fmt"
+	"slices"
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/algorithm"
@@ -18,13 +19,37 @@ type Set struct {
 	byID map[string][]*Key // one kid may name several keys
 }
 
-// New indexes keys.
+// New indexes keys, and takes them over.
 func New(keys []Key) *Set {
+	markLeaked(keys)
 	set := &Set{Keys: keys, byID: make(map[string][]*Key, len(keys))}
 	for i, key := range keys {
 		set.byID[key.ID] = append(set.byID[key.ID], &keys[i])
 	}
 	return set
+}
+
+// markLeaked refuses each key whose private part is in another entry of the set. If
+// that entry's public key cannot be decoded, its kid says which key it belongs to.
+func markLeaked(keys []Key) {
+	identities, kids := make(map[string]bool), make(map[string]bool)
+	for _, key := range keys {
+		switch {
+		case !errors.Is(key.Problem, ErrPrivate):
+		case key.Public != nil:
+			identities[Identity(key.Public)] = true
+		default:
+			kids[key.ID] = true
+		}
+	}
+	if len(identities)+len(kids) == 0 {
+		return
+	}
+	for i, key := range keys {
+		if key.Problem == nil && (kids[key.ID] || identities[Identity(key.Public)]) {
+			keys[i].Problem, keys[i].Quirks = fmt.Errorf("it is listed twice, and %w", ErrPrivate), nil
+		}
+	}
 }
 
 // Has reports whether any key, usable or not, has this kid. A nil Set has none.
@@ -56,38 +81,59 @@ func (s *Set) Find(kid string, alg *algorithm.Algorithm) ([]crypto.PublicKey, er
 	return found, nil
 }
 
-func (s *Set) whyNone(kid string, alg *algorithm.Algorithm) error {
-	named := s.byID[kid]
-	if len(named) == 0 {
-		have := "it has no usable keys"
-		if ids := s.UsableIDs(); len(ids) > 0 {
-			have = "it has " + text.List(ids)
-		}
-		return refusal.New(taberrors.ReasonKeyNotFound,
-			fmt.Sprintf("the issuer's key set has no key with kid %s; %s", text.Quote(kid), have), "")
+// Missing returns the refusal for a kid that the set does not have.
+func (s *Set) Missing(kid string) *taberrors.Error {
+	detail := "the issuer's key set has no key with kid " + text.Quote(kid)
+	if ids := s.UsableIDs(); len(ids) > 0 {
+		return refusal.New(taberrors.ReasonKeyNotFound, detail+"; it has "+text.List(ids), "")
 	}
-	closest, reason := named[0], taberrors.ReasonKeyNotFound
-	for _, key := range named {
-		if errors.Is(key.Problem, ErrSize) && key.fits(alg) {
-			closest, reason = key, taberrors.ReasonKeySize
+	if slices.ContainsFunc(s.byID[""], func(key *Key) bool { return errors.Is(key.Problem, errNoID) }) {
+		return refusal.New(taberrors.ReasonKeyNotFound, detail+"; it has a key with no kid", refusal.FixOf(errNoID))
+	}
+	return refusal.New(taberrors.ReasonKeyNotFound, detail+"; it has no usable keys", "")
+}
+
+func (s *Set) whyNone(kid string, alg *algorithm.Algorithm) error {
+	if !s.Has(kid) {
+		return s.Missing(kid)
+	}
+	// Of several keys with the kid, describe the one that most likely signed the token.
+	const tooSmallOrLarge = 3
+	likelihood := func(key *Key) int {
+		switch {
+		case errors.Is(key.Problem, ErrSize) && key.fits(alg):
+			return tooSmallOrLarge
+		case key.isForEncryption():
+			return 0
+		case algorithm.KindOf(key.Public) == alg.KeyKind:
+			return 2
+		default:
+			return 1
 		}
+	}
+	closest := slices.MaxFunc(s.byID[kid], func(a, b *Key) int { return likelihood(a) - likelihood(b) })
+	reason := taberrors.ReasonKeyNotFound
+	if likelihood(closest) == tooSmallOrLarge {
+		reason = taberrors.ReasonKeySize
 	}
 	if closest.Problem != nil {
-		return refusal.New(reason, fmt.Sprintf("key %s cannot be used: %v", text.Quote(kid), closest.Problem), "")
+		return refusal.New(reason, fmt.Sprintf("key %s cannot be used: %v", text.Quote(kid), closest.Problem), refusal.FixOf(closest.Problem))
 	}
 	return refusal.New(reason,
 		fmt.Sprintf("key %s is %v, and does not fit the token's %s", text.Quote(kid), closest, alg.Name),
 		"Sign with the algorithm that the key is published for, or name the right key in kid.")
 }
 
-// CheckUsable fails, with the first key's problem, if no key of the set is usable.
+// CheckUsable fails if no key of the set is usable. The error has the problem of the
+// first key that is meant for signing.
 func (s *Set) CheckUsable() error {
 	switch {
-	case len(s.UsableIDs()) > 0:
+	case slices.ContainsFunc(s.Keys, func(key Key) bool { return key.Problem == nil }):
 		return nil
 	case len(s.Keys) == 0:
 		return errors.New("it has no keys")
 	default:
-		return fmt.Errorf("it has no usable key; the first, %s: %w", text.Quote(s.Keys[0].ID), s.Keys[0].Problem)
+		key := s.Keys[max(0, slices.IndexFunc(s.Keys, func(key Key) bool { return !key.isForEncryption() }))]
+		return fmt.Errorf("it has no usable key; key %s is skipped because %w", text.Quote(key.ID), key.Problem)
 	}
 }
