@@ -9,7 +9,6 @@ import (
 
 	"golang.org/x/time/rate"
 
-	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/discovery"
 	"github.com/tabtrust/tabtrust/internal/keyset"
 	"github.com/tabtrust/tabtrust/internal/text"
@@ -28,7 +27,7 @@ const (
 // an older reply can never replace a newer one, and only when a caller prompts it.
 type cache struct {
 	cfg      Config
-	log      *slog.Logger
+	log      *logQueue
 	staleLog rate.Sometimes
 	budget   *rate.Limiter
 	fetcher  fetcher
@@ -37,27 +36,10 @@ type cache struct {
 	state atomic.Pointer[state] // replaced whole, so that a known kid takes no lock
 }
 
-// A state is what a cache knows at one moment.
-type state struct {
-	set                               *keyset.Set // the last good one; nil before the first
-	refreshAt, freshUntil, staleUntil time.Time
-
-	fault             *taberrors.Error // of the last fetch, if it failed
-	failedAt, retryAt time.Time
-
-	running *flight
-}
-
-// A flight is one fetch, shared by all who wait for it.
-type flight struct {
-	done  chan struct{}
-	after *state // set before done is closed
-}
-
-func newCache(server Server, cfg Config, log *slog.Logger) *cache {
+func newCache(server Server, cfg Config) *cache {
 	c := &cache{
 		cfg:      cfg,
-		log:      log,
+		log:      newLogQueue(cfg.Logger, server.Issuer),
 		staleLog: rate.Sometimes{Interval: time.Minute},
 		budget:   rate.NewLimiter(rate.Every(unknownKIDEvery), unknownKIDBurst),
 		fetcher: fetcher{
@@ -76,13 +58,16 @@ func (c *cache) setFor(ctx context.Context, kid string) (*keyset.Set, error) {
 	if s := c.state.Load(); time.Until(s.refreshAt) > 0 && s.set.Has(kid) {
 		return s.set, nil
 	}
-	s, joined, err := c.settle(ctx, kid)
+	s, waited, err := c.settle(ctx, kid)
 	// A fetch that was already running may have been answered before the key was published.
-	if err == nil && joined && s.fault == nil && !s.set.Has(kid) {
-		s, _, err = c.settle(ctx, kid)
+	if err == nil && waited == forEarlierFetch && s.fault == nil && !s.set.Has(kid) {
+		s, waited, err = c.settle(ctx, kid)
 	}
 	if err != nil {
 		return nil, err
+	}
+	if s.fault == nil && waited == forNothing && !s.set.Has(kid) {
+		return nil, notFetchedAgain(s.set, kid, "too many unknown kids came just before it", "in 5 seconds")
 	}
 	if s.fault == nil {
 		return s.set, nil
@@ -93,31 +78,42 @@ func (c *cache) setFor(ctx context.Context, kid string) (*keyset.Set, error) {
 	}
 	if !now.Before(s.freshUntil) {
 		c.staleLog.Do(func() {
-			c.log.WarnContext(ctx, "tabtrust: using stale keys", "until", s.staleUntil, "error", s.fault)
+			c.log.Log(ctx, slog.LevelWarn, "tabtrust: using stale keys", "until", s.staleUntil, "error", s.fault)
 		})
 	}
 	return s.set, nil
 }
 
-// settle returns the state to answer from, after waiting for a fetch if kid calls
-// for it. joined reports that it waited for a fetch that someone else began.
-func (c *cache) settle(ctx context.Context, kid string) (s *state, joined bool, err error) {
+// A wait says what a caller of settle waited for.
+type wait int
+
+const (
+	forNothing wait = iota
+	forOwnFetch
+	forEarlierFetch
+)
+
+// settle returns the state to answer from, after waiting for a fetch if kid calls for it.
+func (c *cache) settle(ctx context.Context, kid string) (s *state, waited wait, err error) {
 	c.mu.Lock()
 	before, now := c.state.Load(), time.Now()
 	known := before.set.Has(kid)
 	usable := now.Before(before.staleUntil)
 	due := !now.Before(before.refreshAt) && !now.Before(before.retryAt)
-	if before.running == nil && (due || (usable && !known && c.budget.AllowN(now, 1))) {
+	if before.mayStart(now) && (due || (usable && !known && c.budget.AllowN(now, 1))) {
 		c.start()
 	}
 	s = c.state.Load()
 	c.mu.Unlock()
 
 	if s.running == nil || (known && usable && (now.Before(s.freshUntil) || s.inOutage(now, c.cfg.MaxFresh))) {
-		return s, false, nil
+		return s, forNothing, nil
 	}
 	s, err = s.running.wait(ctx)
-	return s, before.running != nil, err
+	if before.running != nil {
+		return s, forEarlierFetch, err
+	}
+	return s, forOwnFetch, err
 }
 
 func (c *cache) refresh(ctx context.Context) (*keyset.Set, error) {
@@ -128,20 +124,35 @@ func (c *cache) refresh(ctx context.Context) (*keyset.Set, error) {
 		}
 	}
 	c.mu.Lock()
-	if c.state.Load().running == nil {
+	if c.state.Load().mayStart(time.Now()) {
 		c.start()
 	}
-	running := c.state.Load().running
+	s := c.state.Load()
 	c.mu.Unlock()
 
-	s, err := running.wait(ctx)
-	if err != nil {
-		return nil, err
+	if s.running != nil {
+		var err error
+		if s, err = s.running.wait(ctx); err != nil {
+			return nil, err
+		}
 	}
 	if s.fault != nil {
 		return nil, s.failure()
 	}
 	return s.set, nil
+}
+
+func (c *cache) status() Status {
+	s := c.state.Load()
+	status := Status{FetchedAt: s.fetchedAt, FreshUntil: s.freshUntil, StaleUntil: s.staleUntil}
+	if s.set != nil {
+		status.Err = checkUsable(s.set)
+		status.Usable = status.Err == nil && time.Now().Before(s.staleUntil)
+	}
+	if s.fault != nil {
+		status.Err = s.failure()
+	}
+	return status
 }
 
 // start begins a fetch. The caller holds mu, and no fetch is running.
@@ -163,52 +174,30 @@ func (c *cache) start() {
 // fetch returns the state that follows s.
 func (c *cache) fetch(s state) *state {
 	began := time.Now()
-	set, maxAge, fault := c.fetcher.fetch()
+	set, freshness, fault := c.fetcher.fetch()
 	if fault != nil {
 		backoff := firstRetry
 		if s.fault != nil {
 			backoff = min(2*s.retryAt.Sub(s.failedAt), lastRetry)
 		}
 		s.fault, s.failedAt = fault, time.Now()
-		s.retryAt = s.failedAt.Add(backoff)
-		c.log.Warn("tabtrust: fetching keys failed", "error", fault, "took", time.Since(began), "retry_in", backoff)
+		quiet := discovery.RetryAfter(fault)
+		backoff = max(backoff, quiet)
+		s.retryAt, s.quietUntil = s.failedAt.Add(backoff), s.failedAt.Add(quiet)
+		c.log.Log(context.Background(), slog.LevelWarn, "tabtrust: fetching keys failed", "error", fault, "took", time.Since(began), "retry_in", backoff)
 		return &s
 	}
-	// Counted from the request, since the reply may be that old.
-	fresh := min(max(maxAge, c.cfg.MinFresh), c.cfg.MaxFresh)
-	c.log.Info("tabtrust: fetched keys", "url", text.Short(c.fetcher.keysURL),
+	// Time in other caches counts against MaxFresh too. What is left is counted from the
+	// request, since the reply may be that old.
+	fresh := max(min(freshness.Lifetime, c.cfg.MaxFresh)-freshness.Age, c.cfg.MinFresh)
+	c.log.Log(context.Background(), slog.LevelInfo, "tabtrust: fetched keys", "url", text.Short(c.fetcher.keysURL),
 		"usable", len(set.UsableIDs()), "fresh_for", fresh, "took", time.Since(began))
-	logSkipped(c.log, set)
+	logSkipped(c.log.Log, set)
 	return &state{
 		set:        set,
+		fetchedAt:  began,
 		refreshAt:  began.Add(fresh - fresh/4),
 		freshUntil: began.Add(fresh),
 		staleUntil: began.Add(fresh).Add(c.cfg.MaxStale),
-	}
-}
-
-// inOutage reports whether the issuer is known to be down, so that stale keys serve
-// without waiting for the next retry. An old failure says little about now, when the
-// issuer may have revoked a key, and one from while the set was still fresh says less.
-func (s *state) inOutage(now time.Time, maxFresh time.Duration) bool {
-	trusted := 2 * lastRetry // in which steady traffic sees the next failure
-	if !s.failedAt.Before(s.freshUntil) {
-		trusted = max(trusted, maxFresh)
-	}
-	return s.fault != nil && now.Sub(s.failedAt) < trusted
-}
-
-// failure returns a copy of the last fetch's fault, since each caller owns its error.
-func (s *state) failure() error {
-	fault := *s.fault
-	return &fault
-}
-
-func (f *flight) wait(ctx context.Context) (*state, error) {
-	select {
-	case <-f.done:
-		return f.after, nil
-	case <-ctx.Done():
-		return nil, ctx.Err()
 	}
 }

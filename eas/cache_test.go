@@ -2,6 +2,7 @@ package eas_test
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"log/slog"
 	"net/http"
@@ -44,7 +45,7 @@ func withBackend(t *testing.T, test func(*testing.T, *backend)) {
 func newBackend(t *testing.T, provider *testkit.Provider, cfg eas.Config) *backend {
 	b := &backend{Provider: provider, t: t}
 	b.token = testkit.Token{Alg: "ES256", Key: testkit.KeyFor("ES256"), Claims: object{"iss": provider.URL}}
-	cfg.HTTPClient, cfg.Logger = provider.Client, slog.New(slog.NewTextHandler(&b.log, nil))
+	cfg.HTTPClient, cfg.Logger = provider.Client, cmp.Or(cfg.Logger, slog.New(slog.NewTextHandler(&b.log, nil)))
 	b.registry = register(t, cfg, eas.Server{Issuer: provider.URL})
 	b.verifier = testkit.Must(jwt.NewVerifier(jwt.Config{Site: jwt.Site{LUID: testkit.LUID}, Registry: b.registry}))
 	b.serve(0, "", "old")
@@ -128,7 +129,7 @@ func TestUnknownKidsHaveABudgetAndDelayNobody(t *testing.T) {
 func TestFreshness(t *testing.T) {
 	for header, fresh := range map[string]time.Duration{
 		"":                             5 * time.Minute,
-		"no-cache, no-store":           5 * time.Minute,
+		"no-cache, no-store":           time.Minute,
 		"max-age=15":                   time.Minute,
 		`public, MAX-AGE="120"`:        2 * time.Minute,
 		"max-age=3828277":              15 * time.Minute,
@@ -217,6 +218,7 @@ func TestFetchesAreLogged(t *testing.T) {
 		for range 10 {
 			require.NoError(t, b.verify("old"))
 		}
+		synctest.Wait() // for the records to be written
 		records := strings.Split(strings.TrimSpace(b.log.String()), "\n")
 		require.Len(t, records, 4)
 		for i, expected := range []string{

@@ -23,25 +23,28 @@ import (
 )
 
 // Config says how a [Registry] fetches and caches keys. The zero value suits most
-// backends. If a Config cannot be meant, Register says so.
+// backends. Register returns an error if the Config is invalid.
 type Config struct {
 	// HTTPClient fetches metadata and keys; set it for a private CA or a proxy. Nil
 	// means http.DefaultTransport. Whatever it allows, only HTTPS is used, with 3
 	// redirects and 1 MiB at most. If you wrap a transport in a RoundTripper of your
 	// own, give it a TLSHandshakeTimeout, or a handshake that hangs outlives its fetch.
+	// A RoundTripper that blocks or panics fails only that fetch.
 	HTTPClient *http.Client
 	// FetchTimeout limits one fetch of the keys, discovery included. Zero means 10 seconds.
 	FetchTimeout time.Duration
-	// MinFresh and MaxFresh bound how long a key set is used without asking again:
-	// its max-age, or 5 minutes if it has none. MaxFresh is thus how long a revoked
-	// key can go on working. Zero means 1 minute and 15 minutes, or the other
-	// bound if that lies beyond.
+	// MinFresh and MaxFresh limit how long a key set is used before it is fetched again.
+	// That time is the reply's max-age (5 minutes if it states no lifetime), cut to
+	// MaxFresh, less the reply's Age, and never under MinFresh. A reply with no-store or
+	// no-cache gets MinFresh. Zero means 1 minute and 15 minutes, or the other limit if
+	// that lies beyond. SECURITY.md says how long a revoked key can go on working.
 	MinFresh, MaxFresh time.Duration
 	// MaxStale is how long past its freshness the last good set serves while the
 	// issuer cannot be reached. Zero means 1 hour, and a negative value not at all.
 	MaxStale time.Duration
 	// Logger gets a record for each fetch and each skipped key, and at most one a
-	// minute while stale keys are in use. Nil means silence.
+	// minute while stale keys are in use. Nil means silence. Records about fetches are
+	// written in the background, so a logger that is slow or panics delays no token.
 	Logger *slog.Logger
 }
 
@@ -56,9 +59,6 @@ func (c Config) withDefaults() (Config, error) {
 		return c, fmt.Errorf("eas: Config.MinFresh (%v) is above MaxFresh (%v)", c.MinFresh, c.MaxFresh)
 	}
 	c.MaxStale = max(cmp.Or(c.MaxStale, time.Hour), 0)
-	if c.Logger == nil {
-		c.Logger = slog.New(slog.DiscardHandler)
-	}
 	return c, nil
 }
 
@@ -78,7 +78,8 @@ type Server struct {
 	// JWKS is a fixed key set with at least one usable key. No network is used.
 	JWKS []byte
 	// Keyfunc is a key source that you already run. Fetching, caching and outages
-	// are then its business, and Config has only its FetchTimeout to add.
+	// are then up to keyfunc, and of Config only FetchTimeout applies. Until it has held
+	// a key, tokens are refused with a temporary error.
 	Keyfunc keyfunc.Keyfunc
 }
 

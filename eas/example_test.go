@@ -49,5 +49,5 @@ func ExampleRegistry_Refresh() {
 		fmt.Println(refusal.Hint)
 	}
 	// Output:
-	// They differ only by a trailing slash. The registered issuer, the metadata's issuer and each token's iss must be the same text.
+	// Make the registered issuer, the metadata's issuer and each token's iss the same text. They differ only by a trailing slash.
 }

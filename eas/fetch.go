@@ -21,31 +21,33 @@ type fetcher struct {
 
 	keysURL      string
 	rediscoverAt time.Time
+	quietUntil   time.Time // from a Retry-After on the metadata
 }
 
 // fetch returns the key set and how long its server says it may be kept. It belongs
 // to no caller, so no caller's context can end it.
-func (f *fetcher) fetch() (*keyset.Set, time.Duration, *taberrors.Error) {
+func (f *fetcher) fetch() (*keyset.Set, discovery.Freshness, *taberrors.Error) {
 	ctx, cancel := context.WithTimeout(context.Background(), f.timeout)
 	defer cancel()
 
-	discovered := !f.pinned && (f.keysURL == "" || !time.Now().Before(f.rediscoverAt))
+	mayDiscover := !f.pinned && !time.Now().Before(f.quietUntil)
+	discovered := f.keysURL == "" || (mayDiscover && !time.Now().Before(f.rediscoverAt))
 	if discovered {
 		if fault := f.discover(ctx); fault != nil && f.keysURL == "" {
-			return nil, 0, fault
+			return nil, discovery.Freshness{}, fault
 		}
 	}
-	set, maxAge, fault := f.client.Keys(ctx, f.keysURL)
-	if fault != nil && !f.pinned && !discovered && ctx.Err() == nil {
+	set, freshness, fault := f.client.Keys(ctx, f.keysURL)
+	if fault != nil && mayDiscover && !discovered && discovery.RetryAfter(fault) == 0 && ctx.Err() == nil {
 		if failed := f.keysURL; f.discover(ctx) == nil && f.keysURL != failed {
-			set, maxAge, fault = f.client.Keys(ctx, f.keysURL)
+			set, freshness, fault = f.client.Keys(ctx, f.keysURL)
 		}
 	}
 	// By turns, so that neither the keys nor the discovery always gets what time the other leaves.
 	if fault != nil && !discovered {
 		f.rediscoverAt = time.Time{}
 	}
-	return set, maxAge, fault
+	return set, freshness, fault
 }
 
 // discover updates keysURL. If it fails, the last known address stands, and half
@@ -61,6 +63,9 @@ func (f *fetcher) discover(ctx context.Context) *taberrors.Error {
 	f.rediscoverAt = time.Now().Add(rediscoverEvery)
 	if fault == nil {
 		f.keysURL = keysURL
+	} else if wait := discovery.RetryAfter(fault); wait > 0 {
+		f.quietUntil = time.Now().Add(wait)
+		f.rediscoverAt = f.quietUntil
 	}
 	return fault
 }

@@ -112,22 +112,29 @@ func (r *Registry) List() []Server {
 	return servers
 }
 
-// Refresh fetches the enabled server's keys now, for start-up and readiness checks.
-// It fails if no server is enabled, if the fetch fails (even while cached keys still
-// serve), or if no key in the set is usable.
+// Refresh fetches the enabled server's keys now. Call it at start-up to learn of a wrong
+// URL early. It fails if no server is enabled, if no key in the set is usable, or if the
+// fetch fails, even while cached keys still work; a readiness probe should therefore ask
+// [Registry.Status] first. While the server's Retry-After lasts, Refresh sends no
+// request and returns the last failure.
+//
+// With Server.Keyfunc, Refresh checks the keys that keyfunc holds. It asks keyfunc to
+// fetch only if none is usable, since keyfunc allows few fetches and a token under a
+// new key may need the next one.
 func (r *Registry) Refresh(ctx context.Context) error {
 	enabled := r.entries().enabled()
 	if enabled == nil {
-		return refusal.New(taberrors.ReasonIssuerUnknown, "no server is enabled", "Register a server with Enabled set, or call Enable.")
+		return noneEnabled()
 	}
 	set, err := enabled.keys.refresh(ctx)
 	if err != nil {
 		return err
 	}
-	if err := set.CheckUsable(); err != nil {
-		return refusal.Wrap(taberrors.ReasonKeyNotFound, err, "the issuer's key set can verify no token", "")
-	}
-	return nil
+	return checkUsable(set)
+}
+
+func noneEnabled() error {
+	return refusal.New(taberrors.ReasonIssuerUnknown, "no server is enabled", "Register a server with Enabled set, or call Enable.")
 }
 
 // CheckIssuer returns nil if issuer is the enabled server, and otherwise an error
@@ -213,7 +220,8 @@ func (r *Registry) change(apply func(entries) (entries, error)) error {
 	if slices.ContainsFunc(after, func(e entry) bool { return e.Enabled && e.Issuer != first.Issuer }) {
 		return refusal.New(taberrors.ReasonServerLimit,
 			"only one server can be enabled, and "+text.Quote(before.enabled().Issuer)+" already is",
-			"Register the new server disabled, then call Switch to move to it.")
+			"If the new server is for another Tableau site, give that site a Registry and a Verifier of its own. "+
+				"If it replaces this site's server, register it disabled and call Switch, which disables the old one.")
 	}
 	r.current.Store(&after)
 	return nil
@@ -242,11 +250,12 @@ func (all entries) unknown(issuer string) error {
 	for i := range all {
 		if miss := discovery.NearMiss(issuer, all[i].Issuer); miss != "" {
 			return refusal.New(taberrors.ReasonIssuerUnknown, detail+", but "+text.Quote(all[i].Issuer)+" is",
-				miss+"Issuers compare exactly: register it as the token spells it.")
+				"Register the issuer exactly as the token spells it."+miss)
 		}
 	}
+	hint := ""
 	if enabled := all.enabled(); enabled != nil {
-		detail += ", expected " + text.Quote(enabled.Issuer)
+		detail, hint = detail+", expected "+text.Quote(enabled.Issuer), discovery.TemplateHint(enabled.Issuer)
 	}
-	return refusal.New(taberrors.ReasonIssuerUnknown, detail, "")
+	return refusal.New(taberrors.ReasonIssuerUnknown, detail, hint)
 }

@@ -1,6 +1,7 @@
 package discovery
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net/url"
@@ -82,7 +83,7 @@ func RefuseIssuer(issuer, name string) error {
 	}
 	if err := CheckIssuer(issuer); err != nil {
 		return refusal.Wrap(taberrors.ReasonIssuerInvalid, err, text.URL(issuer)+" cannot be an issuer",
-			"Give the authorization server's https:// URL, with no query, fragment or user.")
+			cmp.Or(TemplateHint(issuer), "Give the authorization server's https:// URL, with no query, fragment or user."))
 	}
 	return nil
 }

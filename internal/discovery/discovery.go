@@ -3,9 +3,11 @@
 package discovery
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -18,25 +20,18 @@ import (
 	"github.com/tabtrust/tabtrust/internal/text"
 )
 
-// defaultFreshness is for a key set that is served with no max-age.
-const defaultFreshness = 5 * time.Minute
-
 // Keys fetches a key set, and returns how long its server says it may be kept.
-func (c *Client) Keys(ctx context.Context, address string) (*keyset.Set, time.Duration, *taberrors.Error) {
-	body, header, err := c.get(ctx, address)
-	var set *keyset.Set
-	if err == nil {
-		set, err = keyset.Parse(body)
-	}
+func (c *Client) Keys(ctx context.Context, address string) (*keyset.Set, Freshness, *taberrors.Error) {
+	set, header, err := get(ctx, c, address, keyset.Parse)
 	if err != nil {
-		return nil, 0, refusal.Wrap(taberrors.ReasonKeysUnavailable, err, "cannot read the key set at "+text.Quote(address), "")
+		return nil, Freshness{}, refusal.Wrap(taberrors.ReasonKeysUnavailable, err, "cannot read the key set at "+text.Quote(address), refusal.FixOf(err))
 	}
-	return set, freshness(header, defaultFreshness), nil
+	return set, freshnessOf(header), nil
 }
 
 // KeysURL finds the address of an issuer's key set in the given well-known
-// documents. It tries their addresses in order, moving on at any failure. If none
-// serves, it reports the first failure that is not a 404.
+// documents. It tries their addresses in order, moving on at any failure but a
+// Retry-After. If none serves, it reports the first failure that is not a 404.
 //
 // An address that has not answered within patience is left running while the next
 // is tried, so that neither a hung address nor a slow one costs the discovery.
@@ -51,6 +46,7 @@ func (c *Client) KeysURL(ctx context.Context, issuer string, patience time.Durat
 
 	found := make(chan string, len(addresses))
 	faults := make([]*taberrors.Error, len(addresses))
+trying:
 	for i, address := range addresses {
 		done := make(chan struct{})
 		attempts.Go(func() {
@@ -63,6 +59,9 @@ func (c *Client) KeysURL(ctx context.Context, issuer string, patience time.Durat
 		})
 		select {
 		case <-done:
+			if faults[i] != nil && RetryAfter(faults[i]) > 0 {
+				break trying
+			}
 		case <-time.After(patience):
 		}
 		if len(found) > 0 {
@@ -74,34 +73,34 @@ func (c *Client) KeysURL(ctx context.Context, issuer string, patience time.Durat
 	if len(found) > 0 {
 		return <-found, nil
 	}
+	if i := slices.IndexFunc(faults, func(f *taberrors.Error) bool { return f != nil && RetryAfter(f) > 0 }); i >= 0 {
+		return "", faults[i]
+	}
 	if i := slices.IndexFunc(faults, func(f *taberrors.Error) bool { return !errors.Is(f.Err, errNotFound) }); i >= 0 {
 		return "", faults[i]
 	}
-	hint := ""
+	hint := TemplateHint(issuer)
 	if strings.Contains(issuer, "/.well-known/") {
-		hint = "That is a document's address, not the issuer. Leave out /.well-known/ and what follows."
+		hint = "Leave out /.well-known/ and what follows. That is a document's address, not the issuer."
 	}
 	return "", refusal.New(taberrors.ReasonMetadataNotFound, "404 from "+text.List(addresses), hint)
 }
 
 func (c *Client) metadata(ctx context.Context, issuer, address string) (string, *taberrors.Error) {
 	where := "the metadata at " + text.Quote(address)
-	body, _, err := c.get(ctx, address)
-	var document strictjson.Object
-	if err == nil {
-		document, err = strictjson.ParseDocument(body)
-	}
+	document, _, err := get(ctx, c, address, parseMetadata)
 	named, isText := document.Get("issuer").Text()
 	if err == nil && !isText {
 		err = errors.New("it names no issuer")
 	}
 	if err != nil {
-		return "", refusal.Wrap(taberrors.ReasonMetadataUnavailable, err, "cannot read "+where, "")
+		return "", refusal.Wrap(taberrors.ReasonMetadataUnavailable, err, "cannot read "+where, cmp.Or(TemplateHint(issuer), refusal.FixOf(err)))
 	}
 	if named != issuer {
 		return "", refusal.New(taberrors.ReasonMetadataMismatch,
 			fmt.Sprintf("%s names the issuer %s, expected %s", where, text.URL(named), text.Quote(issuer)),
-			NearMiss(named, issuer)+"The registered issuer, the metadata's issuer and each token's iss must be the same text.")
+			cmp.Or(TemplateHint(named), TemplateHint(issuer),
+				"Make the registered issuer, the metadata's issuer and each token's iss the same text."+NearMiss(named, issuer)))
 	}
 	keysURL, _ := document.Get("jwks_uri").Text()
 	if err := CheckURL(keysURL); err != nil {
@@ -111,17 +110,37 @@ func (c *Client) metadata(ctx context.Context, issuer, address string) (string, 
 	return keysURL, nil
 }
 
-// NearMiss returns a sentence and a space if two issuers are easily taken for the
+func parseMetadata(body []byte) (strictjson.Object, error) {
+	document, err := strictjson.ParseDocument(body)
+	if err != nil {
+		return nil, cmp.Or(keyset.Markup(body), err)
+	}
+	return document, nil
+}
+
+var placeholder = regexp.MustCompile(`\{[\w .-]+\}|<[\w .-]+>|%7[Bb][\w.-]+%7[Dd]`)
+
+// TemplateHint returns the fix for an issuer that still has a placeholder in it, such
+// as {tenantid}, and otherwise "".
+func TemplateHint(issuer string) string {
+	found := placeholder.FindString(issuer)
+	if found == "" {
+		return ""
+	}
+	return "Register the tenant's own issuer URL, as its tokens have it in iss. " + text.Quote(found) + " is a placeholder, so that issuer is only a template."
+}
+
+// NearMiss returns a space and a sentence if two issuers are easily taken for the
 // same, and otherwise "".
 func NearMiss(a, b string) string {
 	trimmedA, trimmedB := strings.TrimRight(a, "/"), strings.TrimRight(b, "/")
 	switch {
 	case trimmedA == trimmedB:
-		return "They differ only by a trailing slash. "
+		return " They differ only by a trailing slash."
 	case strings.EqualFold(a, b):
-		return "They differ only by letter case. "
+		return " They differ only by letter case."
 	case strings.EqualFold(trimmedA, trimmedB):
-		return "They differ only by letter case and a trailing slash. "
+		return " They differ only by letter case and a trailing slash."
 	default:
 		return ""
 	}

@@ -1,17 +1,19 @@
 package discovery
 
 import (
+	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
 	"net/url"
-	"strconv"
-	"strings"
 	"time"
 
+	"github.com/tabtrust/tabtrust/internal/guard"
 	"github.com/tabtrust/tabtrust/internal/keyset"
+	"github.com/tabtrust/tabtrust/internal/refusal"
 	"github.com/tabtrust/tabtrust/internal/text"
 )
 
@@ -23,13 +25,25 @@ const (
 	userAgent    = "tabtrust (+https://github.com/tabtrust/tabtrust)"
 )
 
-var errNotFound = errors.New("it answered 404")
+var (
+	errNotFound = errors.New("it answered 404")
+	errCutOff   = errors.New("its reply was cut off")
+)
 
-// A NoAnswerError says nothing of what a server publishes: no reply came, or one that
-// says the server is in trouble.
-type NoAnswerError struct{ error }
+// A NoAnswerError says nothing about what a server publishes: no complete reply came,
+// or the reply says that the server is in trouble.
+type NoAnswerError struct {
+	error
+	retryAfter time.Duration
+}
 
 func (e NoAnswerError) Unwrap() error { return e.error }
+
+// RetryAfter returns how long the server behind a fault asked to be left alone, or 0.
+func RetryAfter(err error) time.Duration {
+	unanswered, _ := errors.AsType[NoAnswerError](err)
+	return unanswered.retryAfter
+}
 
 // A Client fetches what an issuer publishes, over HTTPS only.
 type Client struct {
@@ -42,27 +56,36 @@ func NewClient(base *http.Client) *Client {
 	if base != nil {
 		c.http = *base
 	}
-	theirs := c.http.CheckRedirect
-	c.http.CheckRedirect = func(next *http.Request, via []*http.Request) error {
-		if len(via) > maxRedirects {
-			return fmt.Errorf("it redirects more than %d times", maxRedirects)
-		}
-		if err := CheckURL(next.URL.String()); err != nil {
-			return fmt.Errorf("it redirects to %s, and %w", text.URL(next.URL.String()), err)
-		}
-		next.Close = true
-		if theirs != nil {
-			return theirs(next, via)
-		}
-		return nil
-	}
 	return c
 }
 
-func (c *Client) get(ctx context.Context, address string) ([]byte, http.Header, error) {
+// A reply is the outcome of a request and its redirects.
+type reply struct {
+	header     http.Header
+	body       []byte
+	err        error
+	redirected *url.URL // the last address that was followed, if any
+}
+
+// get fetches a document and parses it. Its errors say where any redirect led.
+func get[T any](ctx context.Context, c *Client, address string, parse func([]byte) (T, error)) (document T, header http.Header, err error) {
+	r, err := guard.Call(ctx, func() (reply, error) { return c.request(ctx, address), nil })
+	if err != nil {
+		return document, nil, unanswered(err)
+	}
+	if err = r.err; err == nil {
+		document, err = parse(r.body)
+	}
+	if err != nil && r.redirected != nil {
+		err = fmt.Errorf("it redirects to %s, and there %w", withoutQuery(r.redirected), err)
+	}
+	return document, r.header, err
+}
+
+func (c *Client) request(ctx context.Context, address string) (r reply) {
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
 	if err != nil {
-		return nil, nil, err
+		return reply{err: err}
 	}
 	request.Header.Set("Accept", "application/json, */*;q=0.1")
 	request.Header.Set("User-Agent", userAgent)
@@ -70,57 +93,104 @@ func (c *Client) get(ctx context.Context, address string) ([]byte, http.Header, 
 	request.Close = true
 
 	client := c.http
+	client.CheckRedirect = func(next *http.Request, via []*http.Request) error {
+		err := c.checkRedirect(next, via)
+		if err == nil {
+			next.Close, r.redirected = true, next.URL
+		}
+		return err
+	}
 	// net/http goes on with a dial or a handshake after its request has ended. Closing
 	// ends those, and a copy keeps that from the connections of the transport's owner.
 	if client.Transport == nil {
 		client.Transport = http.DefaultTransport
 	}
 	if shared, ok := client.Transport.(*http.Transport); ok {
-		client.Transport = shared.Clone()
+		client.Transport = copyTransport(shared)
 		defer client.CloseIdleConnections()
 	}
 	response, err := client.Do(request)
-	if err != nil {
-		if failure, ok := errors.AsType[*url.Error](err); ok {
-			err = failure.Err // the caller names the address
-		}
-		if response != nil { // a redirect that was refused
-			return nil, nil, err
-		}
-		return nil, nil, NoAnswerError{err}
+	if failure, ok := errors.AsType[*url.Error](err); ok {
+		err = failure.Err // the caller names the address
 	}
-	defer response.Body.Close()
-	if response.StatusCode == http.StatusNotFound {
-		return nil, nil, errNotFound
+	switch {
+	case err == nil:
+		defer response.Body.Close()
+		r.header = response.Header
+		r.body, r.err = readBody(response)
+	case response != nil: // a redirect was refused
+		r = reply{err: err}
+	default:
+		r.err = unanswered(err)
 	}
-	if response.StatusCode != http.StatusOK {
-		err := fmt.Errorf("it answered %d", response.StatusCode)
-		if response.StatusCode >= http.StatusInternalServerError || response.StatusCode == http.StatusTooManyRequests {
-			err = NoAnswerError{err}
-		}
-		return nil, nil, err
-	}
-	body, err := io.ReadAll(io.LimitReader(response.Body, keyset.MaxBytes+1))
-	if err != nil {
-		return nil, nil, err
-	}
-	if len(body) > keyset.MaxBytes {
-		return nil, nil, fmt.Errorf("it has more than %d bytes", keyset.MaxBytes)
-	}
-	return body, response.Header, nil
+	return r
 }
 
-// freshness returns how long a reply may be kept, or fallback if it has no max-age.
-func freshness(header http.Header, fallback time.Duration) time.Duration {
-	for directive := range strings.SplitSeq(strings.Join(header.Values("Cache-Control"), ","), ",") {
-		name, value, _ := strings.Cut(strings.TrimSpace(directive), "=")
-		if !strings.EqualFold(name, "max-age") {
-			continue
-		}
-		// Out of range, ParseUint gives its largest value, which is what a cache should take.
-		if seconds, err := strconv.ParseUint(strings.Trim(value, `"`), 10, 31); err == nil || errors.Is(err, strconv.ErrRange) {
-			return time.Duration(seconds) * time.Second
-		}
+func (c *Client) checkRedirect(next *http.Request, via []*http.Request) error {
+	if len(via) > maxRedirects {
+		return fmt.Errorf("it redirects more than %d times, last to %s", maxRedirects, withoutQuery(next.URL))
 	}
-	return fallback
+	if err := CheckURL(next.URL.String()); err != nil {
+		return fmt.Errorf("it redirects to %s, and %w", withoutQuery(next.URL), err)
+	}
+	if c.http.CheckRedirect != nil {
+		return c.http.CheckRedirect(next, via)
+	}
+	return nil
+}
+
+// withoutQuery quotes the target of a redirect. A login page's query can hold secrets.
+func withoutQuery(target *url.URL) string {
+	short := *target
+	short.RawQuery, short.Fragment = "", ""
+	return text.URL(short.String())
+}
+
+func readBody(response *http.Response) ([]byte, error) {
+	if response.StatusCode != http.StatusOK {
+		return nil, statusError(response)
+	}
+	body, err := io.ReadAll(io.LimitReader(response.Body, keyset.MaxBytes+1))
+	switch {
+	case err != nil:
+		return nil, unanswered(fmt.Errorf("%w: %w", errCutOff, err))
+	case len(body) > keyset.MaxBytes:
+		return nil, fmt.Errorf("it has more than %d bytes", keyset.MaxBytes)
+	case endsWithConnection(response) && endsTooSoon(body):
+		return nil, unanswered(errCutOff)
+	default:
+		return body, nil
+	}
+}
+
+// endsWithConnection reports whether a reply has no stated length. HTTP then cannot
+// tell a complete body from one that was cut off.
+func endsWithConnection(r *http.Response) bool {
+	return r.ProtoMajor == 1 && r.Close && r.ContentLength < 0 && len(r.TransferEncoding) == 0 && !r.Uncompressed
+}
+
+func endsTooSoon(body []byte) bool {
+	err := json.NewDecoder(bytes.NewReader(body)).Decode(new(json.RawMessage))
+	return errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF)
+}
+
+func statusError(response *http.Response) error {
+	status := response.StatusCode
+	err := fmt.Errorf("it answered %d", status)
+	switch {
+	case status == http.StatusNotFound:
+		return errNotFound
+	case status == http.StatusUnauthorized || status == http.StatusForbidden:
+		return refusal.WithFix(err, "Check the address, and let anyone read the document there without signing in.")
+	case status == http.StatusTooManyRequests || status == http.StatusServiceUnavailable:
+		wait := retryAfter(response.Header)
+		if wait > 0 {
+			err = refusal.WithFix(fmt.Errorf("%w and asked for no requests for a while", err), "Try again in "+text.Span(wait)+".")
+		}
+		return NoAnswerError{err, wait}
+	case status >= http.StatusInternalServerError || status == http.StatusRequestTimeout:
+		return NoAnswerError{error: err}
+	default:
+		return err
+	}
 }

@@ -2,6 +2,7 @@ package testkit
 
 import (
 	"context"
+	"crypto/tls"
 	"net"
 	"net/http"
 	"net/http/httptest"
@@ -29,9 +30,18 @@ type Provider struct {
 }
 
 // NewProvider starts a Provider on loopback, with TLS.
-func NewProvider(t testing.TB) *Provider {
+func NewProvider(t testing.TB) *Provider { return startProvider(t, false) }
+
+// NewHTTP2Provider is NewProvider for a server that prefers HTTP/2, as most real ones do.
+func NewHTTP2Provider(t testing.TB) *Provider { return startProvider(t, true) }
+
+func startProvider(t testing.TB, http2 bool) *Provider {
 	p := &Provider{}
-	server := httptest.NewTLSServer(p)
+	server := httptest.NewUnstartedServer(p)
+	if server.EnableHTTP2 = http2; http2 {
+		server.TLS = &tls.Config{NextProtos: []string{"h2", "http/1.1"}}
+	}
+	server.StartTLS()
 	t.Cleanup(server.Close)
 	p.URL, p.Client = server.URL, server.Client()
 	return p.reset()

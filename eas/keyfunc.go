@@ -1,0 +1,227 @@
+package eas
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"reflect"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/MicahParks/jwkset"
+	"github.com/MicahParks/keyfunc/v3"
+
+	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/guard"
+	"github.com/tabtrust/tabtrust/internal/keyset"
+	"github.com/tabtrust/tabtrust/internal/refusal"
+)
+
+// rereadEvery is how long a change to other entries of a storage can go unnoticed,
+// such as a second key under a known kid. A token's own key is checked every time.
+const rereadEvery = time.Second
+
+var (
+	errNotAllowed = refusal.WithFix(errors.New("Server.Keyfunc does not allow it"), "Publish the key with a use that is in the keyfunc's UseWhitelist.")
+	errNeverRead  = errors.New("it has had no keys since it was registered, so its provider may be down")
+)
+
+// borrowed is the source for Server.Keyfunc.
+type borrowed struct {
+	keyfunc keyfunc.Keyfunc
+	timeout time.Duration
+	// ended is a cancelled context, with which jwkset's own storages answer from memory
+	// and never fetch. It is nil for any other storage.
+	ended context.Context
+
+	last    atomic.Pointer[reading]
+	hadKeys atomic.Bool
+
+	mu      sync.Mutex
+	running *lookup
+}
+
+// A reading is the whole storage at one moment, or the failure to read it.
+type reading struct {
+	at   time.Time
+	set  *keyset.Set
+	sole map[string]*jwkset.JWKMarshal // each usable key that has its kid to itself
+	err  error
+}
+
+// A lookup is one request to the storage for an unknown kid, shared by all who wait for it.
+type lookup struct {
+	kid      string
+	done     chan struct{}
+	declined bool  // the storage did not fetch, usually because of its rate limit
+	err      error // the storage hung or panicked
+}
+
+func newBorrowed(source keyfunc.Keyfunc, timeout time.Duration) *borrowed {
+	b := &borrowed{keyfunc: source, timeout: timeout}
+	b.last.Store(&reading{})
+	if strings.HasPrefix(strings.TrimPrefix(reflect.TypeOf(source.Storage()).String(), "*"), "jwkset.") {
+		ended, cancel := context.WithCancel(context.Background())
+		cancel()
+		b.ended = ended
+	}
+	return b
+}
+
+func (b *borrowed) setFor(ctx context.Context, kid string) (*keyset.Set, error) {
+	if last := b.last.Load(); b.stillHolds(last, kid) {
+		return last.set, nil
+	}
+	set, err := b.read(ctx)
+	if set.Has(kid) || (err != nil && !errors.Is(err, errNeverRead)) {
+		return set, err
+	}
+	// A lookup for another kid may have been answered before this key was published.
+	for range 2 {
+		var asked *lookup
+		if asked, err = b.lookUp(ctx, kid); err != nil {
+			return nil, err
+		}
+		set, err = b.read(ctx)
+		switch {
+		case err != nil || set.Has(kid):
+			return set, err
+		case asked.err != nil:
+			return nil, keyfuncFailed(asked.err)
+		case asked.declined:
+			return nil, notFetchedAgain(set, kid, "Server.Keyfunc declined to", "when the keyfunc's RefreshUnknownKID limit allows, by default within 5 minutes")
+		case asked.kid == kid:
+			return set, nil
+		}
+	}
+	return set, nil
+}
+
+// refresh asks keyfunc to fetch only if it has no usable key. By default keyfunc fetches
+// once in five minutes at most, and a token under a new key may need that fetch.
+func (b *borrowed) refresh(ctx context.Context) (*keyset.Set, error) {
+	if set, err := b.read(ctx); err == nil && set.CheckUsable() == nil {
+		return set, nil
+	}
+	if _, err := b.lookUp(ctx, rand.Text()); err != nil {
+		return nil, err
+	}
+	return b.read(ctx)
+}
+
+func (b *borrowed) status() Status {
+	switch last := b.last.Load(); {
+	case last.err != nil:
+		return Status{Err: keyfuncFailed(last.err)}
+	case last.set == nil:
+		return Status{}
+	default:
+		err := checkUsable(last.set)
+		return Status{Usable: err == nil, Err: err}
+	}
+}
+
+// stillHolds reports whether a recent reading has the kid's key as the storage has it now.
+func (b *borrowed) stillHolds(last *reading, kid string) bool {
+	was := last.sole[kid]
+	if b.ended == nil || was == nil || time.Since(last.at) >= rereadEvery {
+		return false
+	}
+	jwk, err := b.keyfunc.Storage().KeyRead(b.ended, kid)
+	now := jwk.Marshal()
+	return err == nil && now.N == was.N && now.E == was.E && now.CRV == was.CRV && now.X == was.X && now.Y == was.Y &&
+		now.KTY == was.KTY && now.D == was.D && now.ALG == was.ALG && now.USE == was.USE && slices.Equal(now.KEYOPS, was.KEYOPS)
+}
+
+// read judges every key in the storage, since asking for a kid gives only the first key that has it.
+func (b *borrowed) read(ctx context.Context) (*keyset.Set, error) {
+	limited, cancel := context.WithTimeout(ctx, b.timeout)
+	defer cancel()
+	r, err := guard.Call(limited, func() (*reading, error) { return b.readAll(limited) })
+	if err != nil && ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	if err != nil {
+		b.last.Store(&reading{err: err})
+		return nil, keyfuncFailed(err)
+	}
+	b.last.Store(r)
+	return r.set, nil
+}
+
+func (b *borrowed) readAll(ctx context.Context) (*reading, error) {
+	r := &reading{at: time.Now(), sole: make(map[string]*jwkset.JWKMarshal)}
+	stored, err := b.keyfunc.Storage().KeyReadAll(ctx)
+	if err != nil {
+		return nil, err
+	}
+	// keyfunc keeps a failed fetch to itself. A set that has become empty is a revocation.
+	if len(stored) == 0 && !b.hadKeys.Load() {
+		return nil, errNeverRead
+	}
+	b.hadKeys.Store(true)
+
+	// The owner's own limits, such as UseWhitelist, hold as well as ours.
+	verifying, err := b.keyfunc.VerificationKeySet(ctx)
+	if err != nil {
+		return nil, err
+	}
+	allowed := make(map[string]bool, len(verifying.Keys))
+	for _, key := range verifying.Keys {
+		allowed[keyset.Identity(key)] = true
+	}
+	keys, count := make([]keyset.Key, len(stored)), make(map[string]int, len(stored))
+	for i := range stored {
+		keys[i] = keyset.FromJWK(stored[i])
+		count[keys[i].ID]++
+		if keys[i].Problem == nil && !allowed[keyset.Identity(keys[i].Public)] {
+			keys[i].Problem = errNotAllowed
+		}
+	}
+	r.set = keyset.New(keys)
+	for i, key := range r.set.Keys {
+		if key.Problem == nil && count[key.ID] == 1 {
+			r.sole[key.ID] = new(stored[i].Marshal())
+		}
+	}
+	return r, nil
+}
+
+// lookUp asks the storage for a kid by name, which is what makes keyfunc fetch again. The
+// request belongs to no caller, so a caller that leaves does not waste keyfunc's fetch.
+func (b *borrowed) lookUp(ctx context.Context, kid string) (*lookup, error) {
+	b.mu.Lock()
+	if b.running == nil {
+		b.running = &lookup{kid: kid, done: make(chan struct{})}
+		go b.run(b.running)
+	}
+	running := b.running
+	b.mu.Unlock()
+	select {
+	case <-running.done:
+		return running, nil
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+func (b *borrowed) run(l *lookup) {
+	ctx, cancel := context.WithTimeout(context.Background(), b.timeout)
+	defer cancel()
+	l.declined, l.err = guard.Call(ctx, func() (bool, error) {
+		// This error is not an outage: any stranger can reach keyfunc's rate limit.
+		_, err := b.keyfunc.Storage().KeyRead(ctx, l.kid)
+		return err != nil && !errors.Is(err, jwkset.ErrKeyNotFound), ctx.Err()
+	})
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.running = nil
+	close(l.done)
+}
+
+func keyfuncFailed(err error) error {
+	return refusal.Wrap(taberrors.ReasonKeysUnavailable, err, "Server.Keyfunc failed", "Check the key source that the server was registered with, and its logs.")
+}

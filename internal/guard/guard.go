@@ -1,0 +1,35 @@
+// Package guard calls code that a user supplied, such as an http.RoundTripper, from our
+// own goroutines. There a panic would end the process, and a call that never returns
+// would stop all later fetches.
+package guard
+
+import (
+	"context"
+	"fmt"
+)
+
+// Call runs f on a new goroutine and returns its result. A panic in f becomes an error.
+// If ctx ends first, Call returns the context's error and leaves f to finish by itself.
+func Call[T any](ctx context.Context, f func() (T, error)) (T, error) {
+	type result struct {
+		value T
+		err   error
+	}
+	done := make(chan result, 1)
+	go func() {
+		defer func() {
+			if panicked := recover(); panicked != nil {
+				done <- result{err: fmt.Errorf("the call panicked: %v", panicked)}
+			}
+		}()
+		value, err := f()
+		done <- result{value, err}
+	}()
+	select {
+	case r := <-done:
+		return r.value, r.err
+	case <-ctx.Done():
+		var none T
+		return none, ctx.Err()
+	}
+}
