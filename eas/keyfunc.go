@@ -20,9 +20,16 @@ import (
 	"github.com/tabtrust/tabtrust/internal/refusal"
 )
 
-// rereadEvery is how long a change to other entries of a storage can go unnoticed,
-// such as a second key under a known kid. A token's own key is checked every time.
-const rereadEvery = time.Second
+const (
+	// rereadEvery is how long a change to other entries of a storage can go unnoticed,
+	// such as a second key under a known kid.
+	rereadEvery = time.Second
+
+	// A token's own key is checked against the storage every time. That is a linear search,
+	// so in a large set the tokens that arrive within confirmEvery share one check.
+	largeSet     = 32
+	confirmEvery = time.Millisecond
+)
 
 var (
 	errNotAllowed = refusal.WithFix(errors.New("Server.Keyfunc does not allow it"), "Publish the key with a use that is in the keyfunc's UseWhitelist.")
@@ -48,16 +55,14 @@ type borrowed struct {
 type reading struct {
 	at   time.Time
 	set  *keyset.Set
-	sole map[string]*jwkset.JWKMarshal // each usable key that has its kid to itself
+	sole map[string]*soleKey
 	err  error
 }
 
-// A lookup is one request to the storage for an unknown kid, shared by all who wait for it.
-type lookup struct {
-	kid      string
-	done     chan struct{}
-	declined bool  // the storage did not fetch, usually because of its rate limit
-	err      error // the storage hung or panicked
+// A soleKey is a usable key that has its kid to itself.
+type soleKey struct {
+	jwkset.JWKMarshal
+	confirmed atomic.Int64 // the reading's age when the storage last had this key
 }
 
 func newBorrowed(source keyfunc.Keyfunc, timeout time.Duration) *borrowed {
@@ -126,14 +131,24 @@ func (b *borrowed) status() Status {
 
 // stillHolds reports whether a recent reading has the kid's key as the storage has it now.
 func (b *borrowed) stillHolds(last *reading, kid string) bool {
-	was := last.sole[kid]
-	if b.ended == nil || was == nil || time.Since(last.at) >= rereadEvery {
+	was, age := last.sole[kid], time.Since(last.at)
+	if b.ended == nil || was == nil || age >= rereadEvery {
 		return false
 	}
+	if len(last.set.Keys) > largeSet && age-time.Duration(was.confirmed.Load()) < confirmEvery {
+		return true
+	}
 	jwk, err := b.keyfunc.Storage().KeyRead(b.ended, kid)
-	now := jwk.Marshal()
-	return err == nil && now.N == was.N && now.E == was.E && now.CRV == was.CRV && now.X == was.X && now.Y == was.Y &&
-		now.KTY == was.KTY && now.D == was.D && now.ALG == was.ALG && now.USE == was.USE && slices.Equal(now.KEYOPS, was.KEYOPS)
+	if err != nil || !sameKey(jwk.Marshal(), was.JWKMarshal) {
+		return false
+	}
+	was.confirmed.Store(int64(age))
+	return true
+}
+
+func sameKey(a, b jwkset.JWKMarshal) bool {
+	return a.KTY == b.KTY && a.N == b.N && a.E == b.E && a.CRV == b.CRV && a.X == b.X && a.Y == b.Y && a.D == b.D &&
+		a.ALG == b.ALG && a.USE == b.USE && slices.Equal(a.KEYOPS, b.KEYOPS)
 }
 
 // read judges every key in the storage, since asking for a kid gives only the first key that has it.
@@ -153,7 +168,7 @@ func (b *borrowed) read(ctx context.Context) (*keyset.Set, error) {
 }
 
 func (b *borrowed) readAll(ctx context.Context) (*reading, error) {
-	r := &reading{at: time.Now(), sole: make(map[string]*jwkset.JWKMarshal)}
+	r := &reading{at: time.Now(), sole: make(map[string]*soleKey)}
 	stored, err := b.keyfunc.Storage().KeyReadAll(ctx)
 	if err != nil {
 		return nil, err
@@ -184,42 +199,10 @@ func (b *borrowed) readAll(ctx context.Context) (*reading, error) {
 	r.set = keyset.New(keys)
 	for i, key := range r.set.Keys {
 		if key.Problem == nil && count[key.ID] == 1 {
-			r.sole[key.ID] = new(stored[i].Marshal())
+			r.sole[key.ID] = &soleKey{JWKMarshal: stored[i].Marshal()}
 		}
 	}
 	return r, nil
-}
-
-// lookUp asks the storage for a kid by name, which is what makes keyfunc fetch again. The
-// request belongs to no caller, so a caller that leaves does not waste keyfunc's fetch.
-func (b *borrowed) lookUp(ctx context.Context, kid string) (*lookup, error) {
-	b.mu.Lock()
-	if b.running == nil {
-		b.running = &lookup{kid: kid, done: make(chan struct{})}
-		go b.run(b.running)
-	}
-	running := b.running
-	b.mu.Unlock()
-	select {
-	case <-running.done:
-		return running, nil
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
-}
-
-func (b *borrowed) run(l *lookup) {
-	ctx, cancel := context.WithTimeout(context.Background(), b.timeout)
-	defer cancel()
-	l.declined, l.err = guard.Call(ctx, func() (bool, error) {
-		// This error is not an outage: any stranger can reach keyfunc's rate limit.
-		_, err := b.keyfunc.Storage().KeyRead(ctx, l.kid)
-		return err != nil && !errors.Is(err, jwkset.ErrKeyNotFound), ctx.Err()
-	})
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	b.running = nil
-	close(l.done)
 }
 
 func keyfuncFailed(err error) error {

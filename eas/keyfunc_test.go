@@ -3,6 +3,7 @@ package eas_test
 import (
 	"context"
 	"net/http"
+	"strconv"
 	"sync"
 	"testing"
 	"testing/synctest"
@@ -84,6 +85,25 @@ func TestAChangeInAKeyfuncAppliesToTheNextToken(t *testing.T) {
 			hold(testkit.JWK("a", other, sig), testkit.JWK("a", one, sig))
 			time.Sleep(time.Second) // which a second key under a known kid may take
 			assertFinds(t, registry, "a", "RS256", other, one)
+		})
+	}
+}
+
+func TestARevocationInALargeKeyfuncAppliesWithinAMillisecond(t *testing.T) {
+	for count, delay := range map[int]time.Duration{32: 0, 100: time.Millisecond} {
+		synctest.Test(t, func(t *testing.T) {
+			storage := jwkset.NewMemoryStorage()
+			for i := range count {
+				require.NoError(t, storage.KeyWrite(t.Context(), stored(testkit.JWK(strconv.Itoa(i), testkit.RSAKey()))[0]))
+			}
+			registry := overStorage(t, storage)
+			for range 10 {
+				time.Sleep(time.Millisecond)
+				require.NoError(t, lookUp(t, registry, "31"))
+			}
+			require.True(t, testkit.Must(storage.KeyDelete(t.Context(), "31")))
+			time.Sleep(delay)
+			testkit.Refused(t, lookUp(t, registry, "31"), 10085, "key_not_found")
 		})
 	}
 }
