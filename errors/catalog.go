@@ -46,8 +46,8 @@ var catalog = map[Code]entry{
 	},
 	LoginFailed: {
 		"LOGIN_FAILED",
-		"Sign-in failed for a cause with no code of its own, most often a token that is expired or not yet valid.",
-		"Use a fresh token and check that every clock is right, in UTC. An on-demand token also needs a group of the site, and serves embedding only.",
+		"The sign-in failed. Tableau documents two causes: an exp more than 10 minutes away, and a sub that is not a user of the site. A wrong clock was also observed to give it.",
+		"Check that exp is at most 10 minutes away and that sub is a user of the site. Then use a new token, and check that every clock is right.",
 	},
 	FeatureNotEnabled: {
 		"FEATURE_NOT_ENABLED",
@@ -62,7 +62,7 @@ var catalog = map[Code]entry{
 	ExternalAuthorizationServerLimitExceeded: {
 		"EXTERNAL_AUTHORIZATION_SERVER_LIMIT_EXCEEDED",
 		"The site already trusts an authorization server, and may trust only one.",
-		"Disable or remove the other server first.",
+		"Disable or remove the other server first, or register this one on another site.",
 	},
 	InvalidIssuerURL: {
 		"INVALID_ISSUER_URL",
@@ -181,7 +181,7 @@ var catalog = map[Code]entry{
 	},
 	UnauthorizedAccess: {
 		"UNAUTHORIZED_ACCESS",
-		"The call needs a scope that the token did not grant, or its login is no longer valid.",
-		"Add the scope to the token's scp and sign in again.",
+		"The call needs a scope that the token did not grant, or the session has ended.",
+		"Sign in again with a new token. If the call still fails, add its scope to the token's scp.",
 	},
 }

@@ -19,7 +19,7 @@ func Example() {
 	// Output:
 	// true
 	// malformed false
-	// Remove the "Bearer " prefix: pass the token alone.
+	// Remove the "Bearer " prefix, and pass the token alone.
 }
 
 func ExampleCode() {

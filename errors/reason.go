@@ -10,6 +10,7 @@ const (
 	ReasonTooLarge             Reason = "too_large"
 	ReasonEncrypted            Reason = "encrypted"
 	ReasonMalformed            Reason = "malformed"
+	ReasonUnifiedAccessToken   Reason = "unified_access_token"
 	ReasonUnsigned             Reason = "unsigned"
 	ReasonKIDMissing           Reason = "kid_missing"
 	ReasonBadHeader            Reason = "bad_header"

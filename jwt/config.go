@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
@@ -99,14 +98,8 @@ func blockedMethods(names []string) ([]gojwt.SigningMethod, error) {
 				text.Quote(name), strings.Join(algorithm.Names(), ", "))
 		}
 	}
-	if len(allowedAlgorithms(blocked)) == 0 {
+	if len(algorithm.Allowed(blocked)) == 0 {
 		return nil, errors.New("jwt: Config.BlockedAlgorithms blocks every algorithm: leave out the one that your issuer signs with")
 	}
 	return blocked, nil
-}
-
-func allowedAlgorithms(blocked []gojwt.SigningMethod) []string {
-	return slices.DeleteFunc(algorithm.Names(), func(name string) bool {
-		return slices.Contains(blocked, algorithm.Find(name).Method)
-	})
 }

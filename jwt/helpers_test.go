@@ -18,6 +18,7 @@ type object = testkit.Object
 const (
 	oda    = "https://tableau.com/oda"
 	groups = "https://tableau.com/groups"
+	tenant = "https://tableau.com/tenantId"
 )
 
 var (

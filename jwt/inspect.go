@@ -1,13 +1,18 @@
 package jwt
 
-import "context"
+import (
+	"context"
+
+	"github.com/tabtrust/tabtrust/internal/advice"
+)
 
 // maxInspectBytes is how large a token Inspect still reads, to find its other faults.
 const maxInspectBytes = 64 << 10
 
 // Inspect reports every fault of a token that can be judged, and never spends its
 // jti. The first fault is the error that [Verifier.VerifyRequest] would return, and
-// there is none exactly when that would accept, replay aside.
+// there is none exactly when that would accept, replay aside. For a wrong signature its
+// hint may say more, because Inspect tries the usual mistakes.
 //
 // It goes on past an unknown issuer or a bad signature, so it asks the site's
 // directories about names that nobody vouches for. It is for tests and diagnosis:
@@ -28,6 +33,9 @@ func (v *Verifier) Inspect(ctx context.Context, r Request) Report {
 			report.Skipped = append(report.Skipped, Skip{Name: rule.name, Detail: why})
 		} else if fault := rule.check(t); fault != nil {
 			obstacles[rule.name] = "the " + rule.name + " check failed"
+			evidence := t.evidence(rule.name)
+			evidence.Thorough = true
+			advice.Explain(ctx, fault, evidence)
 			report.Faults = append(report.Faults, fault)
 		} else {
 			report.Passed = append(report.Passed, rule.name)
@@ -36,10 +44,12 @@ func (v *Verifier) Inspect(ctx context.Context, r Request) Report {
 	if v.audience == "" {
 		report.Skipped = append(report.Skipped, Skip{Name: "site", Detail: "no site was given, so aud was checked for its form alone"})
 	}
-	if obstacles["form"] == "" {
-		for _, warning := range t.evidence().Warnings() {
+	if obstacles["kind"] == "" {
+		for _, warning := range advice.Warn(t.evidence(""), report.Faults) {
 			report.Warnings = append(report.Warnings, Warning(warning))
 		}
+	}
+	if obstacles["form"] == "" {
 		report.UnverifiedHeader, report.UnverifiedClaims = t.token.Header.Map(), t.token.Claims.Map()
 	}
 	return report
@@ -108,6 +118,9 @@ func onDemandUnknown(t *trial) string {
 }
 
 func originUnknown(t *trial) string {
+	if t.isUnifiedAccessToken() {
+		return "the kind check failed"
+	}
 	return because(t.audience == "" && !t.cfg.Site.RestrictEmbedding, "no site was given")
 }
 

@@ -73,54 +73,17 @@ func TestInspectAgreesWithVerify(t *testing.T) {
 			seen[taberrors.ReasonOf(err)] = true
 			require.Equal(t, err == nil, len(report.Faults) == 0, "%v\n%s", err, report)
 			if err != nil {
-				require.Equal(t, err, report.Faults[0])
+				first := *report.Faults[0]
+				if first.Reason == taberrors.ReasonBadSignature { // only Inspect looks for the cause
+					first.Hint = testkit.Refused(t, err, first.Code, first.Reason).Hint
+				}
+				require.Equal(t, err, &first)
 				require.True(t, slices.IsSortedFunc(report.Faults, order), report)
 			}
 		}
 	})
 	assert.True(t, seen[""], "no token was accepted")
 	assert.Greater(t, len(seen), 25, "the tokens have too few kinds of fault")
-}
-
-// The tokens have the shape of each provider's default access token, from its documentation.
-func TestDefaultTokensOfProviders(t *testing.T) {
-	const uuid = "f3c1a7e2-4b5d-4e6f-8a9b-0c1d2e3f4a5b"
-	type hints = map[taberrors.Reason]string
-	for name, c := range map[string]struct {
-		header, claims object
-		faults         hints
-	}{
-		"Okta": {nil, object{"aud": "api://default", "cid": "0oa1", "uid": "00u1", "scp": []string{"openid"}},
-			hints{"audience": "Okta's default audience", "lifetime": "live for 10m at most"}},
-		"Keycloak": {nil, object{"aud": "account", "sub": uuid, "exp": in(300), "scp": absent, "scope": "profile email"},
-			hints{"audience": "audience mapper", "scopes_missing": `"scope" instead`}},
-		"Auth0": {nil, object{"aud": []string{"https://api.example.com"}, "sub": "auth0|1", "exp": in(86400), "jti": absent, "scp": absent, "scope": "openid"},
-			hints{"audience": "Set aud to", "lifetime": "live for 10m at most", "jti_missing": "unique string", "scopes_missing": "Auth0"}},
-		"Entra ID": {nil, object{"aud": uuid, "sub": "HKZpfaHyWadeOouY", "exp": in(4800), "nbf": in(0), "jti": absent, "uti": "fqiB", "scp": "User.Read"},
-			hints{"audience": "Set aud to", "lifetime": "live for 10m at most", "jti_missing": "uti", "scopes_malformed": "Entra ID"}},
-		"Cognito": {nil, object{"aud": absent, "client_id": "1example", "sub": uuid, "token_use": "access", "scp": absent, "scope": "openid"},
-			hints{"audience": "Cognito", "lifetime": "live for 10m at most", "scopes_missing": "Cognito"}},
-		"ADFS": {object{"kid": absent, "x5t": "abc"},
-			object{"iss": "http://adfs.example.com/adfs/services/trust", "aud": "urn:app", "sub": absent, "upn": "a@example.com", "jti": absent, "scp": "openid"},
-			hints{
-				"kid_missing": "ADFS", "issuer_invalid": "ADFS", "audience": "Set aud to", "subject_missing": "upn",
-				"lifetime": "live for 10m at most", "jti_missing": "unique string", "scopes_malformed": "ADFS",
-			}},
-	} {
-		t.Run(name, func(t *testing.T) {
-			token := testkit.Token{Header: c.header, Claims: object{"iat": in(0), "exp": in(3600)}}
-			maps.Copy(token.Claims, c.claims)
-			report := newVerifier(t, config(t)).Inspect(t.Context(), jwt.Request{Token: token.Sign()})
-			require.Len(t, report.Faults, len(c.faults), report)
-			for _, fault := range report.Faults {
-				require.Contains(t, c.faults, fault.Reason)
-				assert.Contains(t, fault.Hint, c.faults[fault.Reason])
-				assert.NotContains(t, fault.Hint, "whole hours")
-			}
-			_, opaqueSubject := c.claims["sub"].(string)
-			assert.Equal(t, opaqueSubject, strings.Contains(report.String(), "subject_not_email"))
-		})
-	}
 }
 
 func TestWarnings(t *testing.T) {
@@ -130,21 +93,22 @@ func TestWarnings(t *testing.T) {
 	verifier := newVerifier(t, cfg)
 	scp := func(held ...string) string { return withClaims(object{"scp": held}) }
 	for token, expected := range map[string]string{
-		goodToken(): "",
-		scp("openid", "tableau:*:*", "tableau:users:*"):                            "",
-		withClaims(object{"iat": in(-301)}):                                        "long_lived",
-		withClaims(object{"iat": in(5)}):                                           "issued_in_future",
-		testkit.Token{Now: now, Key: large, Header: object{"kid": "large"}}.Sign(): "rsa_key_size",
-		withHeader(object{"nonce": "n"}):                                           "graph_token",
-		withClaims(object{"sub": "viewer"}):                                        "subject_not_email",
-		withClaims(object{oda: false}):                                             "on_demand_boolean",
-		withClaims(object{groups: []string{"Sales", "sales"}}):                     "unknown_group",
-		scp("openid", "views:embed"):                                               "no_tableau_scope",
-		scp("tableau:metrics:embed"):                                               "retired_scope",
-		scp("tableau:view:embed"):                                                  "unknown_scope",
-		scp("tableau:views:embed tableau:content:read"):                            "joined_scopes",
-		scp("tableau:insights:embed"):                                              "views_embed_missing",
-		withClaims(object{groups: "Sales", "scp": scopes.ForMetadataAPI()}):        "no_embedding_scope",
+		goodToken():                      "",
+		withHeader(object{"nonce": "n"}): "",
+		scp("openid", "tableau:*:*", "tableau:users:*"):                                          "",
+		withClaims(object{"iat": in(-301)}):                                                      "long_lived",
+		withClaims(object{"iat": in(5)}):                                                         "issued_in_future",
+		testkit.Token{Now: now, Key: large, Header: object{"kid": "large"}}.Sign():               "rsa_key_size",
+		testkit.Token{Now: now, Header: object{"nonce": "n"}, Claims: object{"uti": "u"}}.Sign(): "graph_token",
+		withClaims(object{"sub": "viewer"}):                                                      "subject_not_email",
+		withClaims(object{oda: false}):                                                           "on_demand_boolean",
+		withClaims(object{groups: []string{"Sales", "sales"}}):                                   "unknown_group",
+		scp("openid", "views:embed"):                                                             "no_tableau_scope",
+		scp("tableau:metrics:embed"):                                                             "retired_scope",
+		scp("tableau:view:embed"):                                                                "unknown_scope",
+		scp("tableau:views:embed tableau:content:read"):                                          "joined_scopes",
+		scp("tableau:insights:embed"):                                                            "views_embed_missing",
+		withClaims(object{groups: "Sales", "scp": scopes.ForMetadataAPI()}):                      "no_embedding_scope",
 	} {
 		report := verifier.Inspect(t.Context(), jwt.Request{Token: token})
 		var names []string

@@ -9,6 +9,7 @@ import (
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/advice"
 	"github.com/tabtrust/tabtrust/internal/algorithm"
+	"github.com/tabtrust/tabtrust/internal/refusal"
 	"github.com/tabtrust/tabtrust/internal/token"
 )
 
@@ -19,27 +20,28 @@ var rules = []rule{
 	{name: "size", check: withinSize},
 	{name: "unencrypted", check: notEncrypted, blind: tooLargeToRead},
 	{name: "form", check: wellFormed, needs: on("unencrypted")},
-	{name: "signed", check: signed, needs: on("form")},
-	{name: "kid", check: hasKeyID, needs: on("form")},
-	{name: "alg", check: namesAlgorithm, needs: on("form")},
-	{name: "crit", check: noExtensions, needs: on("form")},
+	{name: "kind", check: forConnectedApp, needs: on("form")},
+	{name: "signed", check: signed, needs: on("kind")},
+	{name: "kid", check: hasKeyID, needs: on("kind")},
+	{name: "alg", check: namesAlgorithm, needs: on("kind")},
+	{name: "crit", check: noExtensions, needs: on("kind")},
 
 	// Who signed it.
-	{name: "iss", check: namesIssuer, needs: on("form")},
+	{name: "iss", check: namesIssuer, needs: on("kind")},
 	{name: "iss_trusted", check: issuerTrusted, needs: on("iss"), blind: noRegistry},
 	{name: "alg_allowed", check: algorithmAllowed, needs: on("alg"), blind: algorithmIsNone},
 	{name: "key", check: keyPublished, needs: on("iss_trusted", "alg_allowed", "kid")},
 	{name: "signature", check: signatureHolds, needs: on("key", "signed")},
 
 	// What it claims.
-	{name: "sub_type", check: readClaim("sub"), needs: on("form")},
-	{name: "aud_type", check: readClaim("aud"), needs: on("form")},
-	{name: "exp_type", check: readClaim("exp"), needs: on("form")},
-	{name: "nbf_type", check: readClaim("nbf"), needs: on("form")},
-	{name: "iat_type", check: readClaim("iat"), needs: on("form")},
-	{name: "jti_type", check: readClaim("jti"), needs: on("form")},
-	{name: "on_demand_type", check: readClaim(token.OnDemandClaim), needs: on("form")},
-	{name: "groups_type", check: readClaim(token.GroupsClaim), needs: on("form")},
+	{name: "sub_type", check: readClaim("sub"), needs: on("kind")},
+	{name: "aud_type", check: readClaim("aud"), needs: on("kind")},
+	{name: "exp_type", check: readClaim("exp"), needs: on("kind")},
+	{name: "nbf_type", check: readClaim("nbf"), needs: on("kind")},
+	{name: "iat_type", check: readClaim("iat"), needs: on("kind")},
+	{name: "jti_type", check: readClaim("jti"), needs: on("kind")},
+	{name: "on_demand_type", check: readClaim(token.OnDemandClaim), needs: on("kind")},
+	{name: "groups_type", check: readClaim(token.GroupsClaim), needs: on("kind")},
 	{name: "aud", check: audienceFits, needs: on("aud_type")},
 	{name: "sub", check: hasSubject, needs: on("sub_type")},
 	{name: "exp", check: hasExpiry, needs: on("exp_type")},
@@ -47,7 +49,7 @@ var rules = []rule{
 	{name: "nbf", check: alreadyValid, needs: on("nbf_type")},
 	{name: "lifetime", check: shortLived, needs: on("exp"), blind: shortButEarly},
 	{name: "jti", check: hasID, needs: on("jti_type")},
-	{name: "scp", check: hasScopes, needs: on("form")},
+	{name: "scp", check: hasScopes, needs: on("kind")},
 
 	// What the site and the request allow.
 	{name: "on_demand_feature", check: onDemandEnabled, when: isOnDemand, blind: onDemandUnknown},
@@ -100,6 +102,7 @@ type trial struct {
 	claims token.Claims
 	moment time.Time
 
+	unreadable    error
 	unknownGroups []string
 }
 
@@ -121,10 +124,18 @@ func (t *trial) now() time.Time {
 	return t.moment
 }
 
-// evidence is what advice may read of the trial.
-func (t *trial) evidence() *advice.Evidence {
-	return &advice.Evidence{
-		Token: t.token, Claims: &t.claims, Alg: t.alg, UnknownGroups: t.unknownGroups,
-		Audience: t.audience, HasKeys: t.cfg.Registry != nil, Now: t.now(), MaxLifetime: t.cfg.MaxLifetime, Leeway: t.cfg.Leeway,
+// refuse returns a fault with its reason's usual fix. Package advice may have a better one.
+func refuse(reason taberrors.Reason, detail string) fault { return refusal.New(reason, detail, "") }
+
+// evidence is what package advice may read of the trial, when a check has failed.
+func (t *trial) evidence(check string) *advice.Evidence {
+	e := &advice.Evidence{
+		Raw: t.request.Token, Token: t.token, Unreadable: t.unreadable, Claims: &t.claims, Check: check,
+		Alg: t.alg, Keys: t.keys, UnknownGroups: t.unknownGroups, Needed: t.request.Scopes,
+		Audience: t.audience, Blocked: t.blocked, Now: t.now(), MaxLifetime: t.cfg.MaxLifetime, Leeway: t.cfg.Leeway,
 	}
+	if t.request.Embed != nil {
+		e.Origin = t.request.Embed.Origin
+	}
+	return e
 }

@@ -6,8 +6,6 @@ import (
 	"time"
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
-	"github.com/tabtrust/tabtrust/internal/advice"
-	"github.com/tabtrust/tabtrust/internal/refusal"
 	"github.com/tabtrust/tabtrust/internal/text"
 	"github.com/tabtrust/tabtrust/internal/token"
 )
@@ -17,14 +15,14 @@ import (
 func readClaim(name string) func(*trial) fault {
 	return func(t *trial) fault {
 		if err := t.claims.Read(name, t.token.Claims.Get(name)); err != nil {
-			return refusal.New(taberrors.ReasonClaimMalformed, err.Error(), advice.ClaimFormHint(name))
+			return refuse(taberrors.ReasonClaimMalformed, err.Error())
 		}
 		return nil
 	}
 }
 
 func audienceFits(t *trial) fault {
-	expected := `"tableau:<site LUID>"`
+	expected := `"tableau:<site LUID>" or "tableau"`
 	if t.audience != "" {
 		if slices.Contains(t.claims.Audience, t.audience) {
 			return nil
@@ -37,61 +35,60 @@ func audienceFits(t *trial) fault {
 	if len(t.claims.Audience) > 0 {
 		found = text.List(t.claims.Audience)
 	}
-	return refusal.New(taberrors.ReasonAudience, "aud is "+found+", expected "+expected, t.evidence().AudienceHint(expected))
+	return refuse(taberrors.ReasonAudience, "aud is "+found+", expected "+expected)
 }
 
 func hasSubject(t *trial) fault {
 	if t.claims.Subject == "" {
-		return refusal.New(taberrors.ReasonSubjectMissing, "sub is "+t.describe("sub")+", expected the Tableau user name", t.evidence().SubjectHint())
+		return refuse(taberrors.ReasonSubjectMissing, "sub is "+t.describe("sub")+", expected the Tableau user name")
 	}
 	return nil
 }
 
 func hasExpiry(t *trial) fault {
 	if t.claims.ExpiresAt.IsZero() {
-		return refusal.New(taberrors.ReasonExpiryMissing, "exp is absent, expected the time at which the token expires",
-			"Set exp to a few minutes from now, in seconds since 1970.")
+		return refuse(taberrors.ReasonExpiryMissing, "exp is absent, expected the time at which the token expires")
 	}
 	return nil
 }
 
 func notExpired(t *trial) fault {
 	if now, expiry := t.now(), t.claims.ExpiresAt; !now.Add(-t.cfg.Leeway).Before(expiry) {
-		return refusal.New(taberrors.ReasonExpired,
-			fmt.Sprintf("the token expired %s ago: exp is %s, and now is %s", text.Span(now.Sub(expiry)), stamp(expiry), stamp(now)), t.evidence().ExpiredHint())
+		return refuse(taberrors.ReasonExpired,
+			fmt.Sprintf("the token expired %s ago: exp is %s, and now is %s", text.Span(now.Sub(expiry)), stamp(expiry), stamp(now)))
 	}
 	return nil
 }
 
 func alreadyValid(t *trial) fault {
 	if now, start := t.now(), t.claims.NotBefore; now.Add(t.cfg.Leeway).Before(start) {
-		return refusal.New(taberrors.ReasonNotYetValid,
-			fmt.Sprintf("the token becomes valid %s from now: nbf is %s, and now is %s", text.Span(start.Sub(now)), stamp(start), stamp(now)), t.evidence().EarlyHint())
+		return refuse(taberrors.ReasonNotYetValid,
+			fmt.Sprintf("the token becomes valid %s from now: nbf is %s, and now is %s", text.Span(start.Sub(now)), stamp(start), stamp(now)))
 	}
 	return nil
 }
 
 func shortLived(t *trial) fault {
 	if now, expiry := t.now(), t.claims.ExpiresAt; expiry.After(now.Add(t.cfg.MaxLifetime).Add(t.cfg.Leeway)) {
-		return refusal.New(taberrors.ReasonLifetime,
-			fmt.Sprintf("exp is %s from now, expected at most %s", text.Span(expiry.Sub(now)), text.Span(t.cfg.MaxLifetime)), t.evidence().LifetimeHint())
+		return refuse(taberrors.ReasonLifetime,
+			fmt.Sprintf("exp is %s from now, expected at most %s", text.Span(expiry.Sub(now)), text.Span(t.cfg.MaxLifetime)))
 	}
 	return nil
 }
 
 func hasID(t *trial) fault {
 	if t.claims.ID == "" {
-		return refusal.New(taberrors.ReasonJTIMissing, "jti is "+t.describe("jti")+", expected an id that is new in each token", t.evidence().IDHint())
+		return refuse(taberrors.ReasonJTIMissing, "jti is "+t.describe("jti")+", expected an id that is new in each token")
 	}
 	return nil
 }
 
 func hasScopes(t *trial) fault {
 	if err := t.claims.Read("scp", t.token.Claims.Get("scp")); err != nil {
-		return refusal.New(taberrors.ReasonScopesMalformed, err.Error(), t.evidence().ScopesFormHint())
+		return refuse(taberrors.ReasonScopesMalformed, err.Error())
 	}
 	if len(t.claims.Scopes) == 0 {
-		return refusal.New(taberrors.ReasonScopesMissing, "scp is "+t.describe("scp")+", expected a list of at least one scope", t.evidence().ScopesHint())
+		return refuse(taberrors.ReasonScopesMissing, "scp is "+t.describe("scp")+", expected a list of at least one scope")
 	}
 	return nil
 }

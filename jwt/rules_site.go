@@ -6,11 +6,9 @@ import (
 	"time"
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
-	"github.com/tabtrust/tabtrust/internal/advice"
 	"github.com/tabtrust/tabtrust/internal/allowlist"
 	"github.com/tabtrust/tabtrust/internal/refusal"
 	"github.com/tabtrust/tabtrust/internal/text"
-	"github.com/tabtrust/tabtrust/internal/token"
 	"github.com/tabtrust/tabtrust/jti"
 	"github.com/tabtrust/tabtrust/scopes"
 )
@@ -25,21 +23,21 @@ func needsScopes(t *trial) bool   { return len(t.request.Scopes) > 0 }
 
 func onDemandEnabled(t *trial) fault {
 	if !t.cfg.Site.OnDemandAccess {
-		return refusal.New(taberrors.ReasonOnDemandDisabled, "the token asks for on-demand access, and Site.OnDemandAccess is off", "")
+		return refuse(taberrors.ReasonOnDemandDisabled, "the token asks for on-demand access, which is off for the site")
 	}
 	return nil
 }
 
 func onDemandLicensed(t *trial) fault {
 	if !t.cfg.Site.UsageBasedLicense {
-		return refusal.New(taberrors.ReasonOnDemandUnlicensed, "the token asks for on-demand access, and Site.UsageBasedLicense is off", "")
+		return refuse(taberrors.ReasonOnDemandUnlicensed, "the token asks for on-demand access, and the site has no usage-based licence")
 	}
 	return nil
 }
 
 func onDemandNotInFrameURL(t *trial) fault {
 	if t.request.Embed != nil && t.request.Embed.IframeAuth {
-		return refusal.New(taberrors.ReasonOnDemandIframeAuth, "an on-demand token came by iframe-auth, which does not support those", "")
+		return refuse(taberrors.ReasonOnDemandIframeAuth, "an on-demand token came by iframe-auth, which does not support those")
 	}
 	return nil
 }
@@ -47,9 +45,8 @@ func onDemandNotInFrameURL(t *trial) fault {
 func onDemandEmbedsOnly(t *trial) fault {
 	for _, needed := range t.request.Scopes {
 		if !needed.IsEmbedding() {
-			return refusal.New(taberrors.ReasonOnDemandNotEmbedding,
-				"the request needs "+text.Quote(string(needed))+", and an on-demand token serves embedding only",
-				"Sign in as a user of the site, with no on-demand claim.")
+			return refuse(taberrors.ReasonOnDemandNotEmbedding,
+				"the request needs "+text.Quote(string(needed))+", and an on-demand token serves embedding only")
 		}
 	}
 	return nil
@@ -68,8 +65,7 @@ func onDemandHasGroup(t *trial) fault {
 	if len(t.unknownGroups) > 0 {
 		detail += " that the site has, only " + text.List(t.unknownGroups)
 	}
-	return refusal.New(taberrors.ReasonOnDemandGroups, detail,
-		"List in "+token.GroupsClaim+" a group of the site that allows on-demand access. Names are case-sensitive.")
+	return refuse(taberrors.ReasonOnDemandGroups, detail)
 }
 
 func userExists(t *trial) fault {
@@ -81,7 +77,7 @@ func userExists(t *trial) fault {
 		return directoryFault("user", err)
 	}
 	if !exists {
-		return refusal.New(taberrors.ReasonUserNotFound, "sub is "+text.Quote(t.claims.Subject)+", expected a user of the site", "")
+		return refuse(taberrors.ReasonUserNotFound, "sub is "+text.Quote(t.claims.Subject)+", expected a user of the site")
 	}
 	return nil
 }
@@ -107,8 +103,7 @@ func keepSiteGroups(t *trial) fault {
 }
 
 func directoryFault(kind string, err error) fault {
-	return refusal.Wrap(taberrors.ReasonDirectoryUnavailable, err, "the "+kind+" directory failed",
-		"Try again. If it goes on, check the site's "+kind+" directory.")
+	return refusal.Wrap(taberrors.ReasonDirectoryUnavailable, err, "the "+kind+" directory failed", "")
 }
 
 func originAllowed(t *trial) fault {
@@ -117,20 +112,19 @@ func originAllowed(t *trial) fault {
 		return nil
 	}
 	if origin == "" {
-		return refusal.New(taberrors.ReasonOrigin, "the site restricts embedding, and the request has no origin",
-			"Let the page send Origin or Referer: a referrer policy of no-referrer or same-origin hides it from a frame.")
+		return refuse(taberrors.ReasonOrigin, "the site restricts embedding, and the request has no origin")
 	}
 	allowed := "which is empty"
 	if len(t.allowList) > 0 {
 		allowed = text.List(t.cfg.Site.AllowList)
 	}
-	return refusal.New(taberrors.ReasonOrigin, fmt.Sprintf("origin %s is not on the allow list, %s", text.URL(allowlist.OriginOf(origin)), allowed), advice.OriginHint(origin))
+	return refuse(taberrors.ReasonOrigin, fmt.Sprintf("origin %s is not on the allow list, %s", text.URL(allowlist.OriginOf(origin)), allowed))
 }
 
 func scopesGranted(t *trial) fault {
 	if missing := scopes.Missing(t.claims.Scopes, t.request.Scopes...); len(missing) > 0 {
-		return refusal.New(taberrors.ReasonScopeNotGranted,
-			fmt.Sprintf("the request needs %s, and scp has %s", text.List(missing), text.List(t.claims.Scopes)), t.evidence().GrantHint(missing))
+		return refuse(taberrors.ReasonScopeNotGranted,
+			fmt.Sprintf("the request needs %s, and scp has %s", text.List(missing), text.List(t.claims.Scopes)))
 	}
 	return nil
 }
@@ -147,7 +141,7 @@ func firstUse(t *trial) fault {
 	keepUntil := t.claims.ExpiresAt.Add(t.cfg.Leeway + recordMargin)
 	err := t.cfg.Replay.Use(t.ctx, t.claims.Issuer, t.claims.ID, keepUntil.Sub(t.moment))
 	if errors.Is(err, jti.ErrUsed) {
-		return refusal.New(taberrors.ReasonReplayed, "jti "+text.Quote(t.claims.ID)+" was used before", "")
+		return refuse(taberrors.ReasonReplayed, "jti "+text.Quote(t.claims.ID)+" was used before")
 	}
 	if err != nil {
 		return refusal.Wrap(taberrors.ReasonStoreUnavailable, err, "cannot record the jti", "")

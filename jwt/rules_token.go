@@ -1,7 +1,6 @@
 package jwt
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -9,7 +8,6 @@ import (
 	"strings"
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
-	"github.com/tabtrust/tabtrust/internal/advice"
 	"github.com/tabtrust/tabtrust/internal/algorithm"
 	"github.com/tabtrust/tabtrust/internal/discovery"
 	"github.com/tabtrust/tabtrust/internal/refusal"
@@ -21,34 +19,44 @@ import (
 
 func withinSize(t *trial) fault {
 	if size := len(t.request.Token); size > token.MaxBytes {
-		return refusal.New(taberrors.ReasonTooLarge,
-			"the token has "+strconv.Itoa(size)+" bytes, expected at most "+strconv.Itoa(token.MaxBytes), "")
+		return refuse(taberrors.ReasonTooLarge,
+			"the token has "+strconv.Itoa(size)+" bytes, expected at most "+strconv.Itoa(token.MaxBytes))
 	}
 	return nil
 }
 
 func notEncrypted(t *trial) fault {
 	if token.IsEncrypted(t.request.Token) {
-		return refusal.New(taberrors.ReasonEncrypted, "the token has the 5 segments of an encrypted JWT, expected the 3 of a signed one",
-			advice.EncryptedHint(t.request.Token))
+		return refuse(taberrors.ReasonEncrypted, "the token has the 5 segments of an encrypted JWT, expected the 3 of a signed one")
 	}
 	return nil
 }
 
 func wellFormed(t *trial) fault {
-	var err error
-	if t.token, err = t.parser.Parse(t.request.Token); err != nil {
-		return refusal.New(taberrors.ReasonMalformed, err.Error(), advice.FormHint(t.request.Token, err))
+	if t.token, t.unreadable = t.parser.Parse(t.request.Token); t.unreadable != nil {
+		return refuse(taberrors.ReasonMalformed, t.unreadable.Error())
 	}
 	return nil
 }
 
+func forConnectedApp(t *trial) fault {
+	if t.isUnifiedAccessToken() {
+		return refuse(taberrors.ReasonUnifiedAccessToken,
+			"the token has "+token.TenantClaim+" and no aud, so it is a unified access token and not a connected app's")
+	}
+	return nil
+}
+
+func (t *trial) isUnifiedAccessToken() bool {
+	return t.token.Claims.Get("aud") == "" && t.token.Claims.Get(token.TenantClaim) != ""
+}
+
 func signed(t *trial) fault {
 	if t.algIsNone() {
-		return refusal.New(taberrors.ReasonUnsigned, "alg is "+text.Quote(t.algName())+", expected a signature algorithm", "")
+		return refuse(taberrors.ReasonUnsigned, "alg is "+text.Quote(t.algName())+", expected a signature algorithm")
 	}
 	if len(t.token.Signature) == 0 {
-		return refusal.New(taberrors.ReasonUnsigned, "the token's signature is empty", "")
+		return refuse(taberrors.ReasonUnsigned, "the token's signature is empty")
 	}
 	return nil
 }
@@ -56,7 +64,7 @@ func signed(t *trial) fault {
 func hasKeyID(t *trial) fault {
 	kid := t.token.Header.Get("kid")
 	if t.kid, _ = kid.Text(); t.kid == "" {
-		return refusal.New(taberrors.ReasonKIDMissing, "the header's kid is "+kid.Describe()+", expected the name of the signing key", t.evidence().KeyIDHint())
+		return refuse(taberrors.ReasonKIDMissing, "the header's kid is "+kid.Describe()+", expected the name of the signing key")
 	}
 	return nil
 }
@@ -64,8 +72,7 @@ func hasKeyID(t *trial) fault {
 func namesAlgorithm(t *trial) fault {
 	alg := t.token.Header.Get("alg")
 	if _, ok := alg.Text(); !ok {
-		return refusal.New(taberrors.ReasonBadHeader, "the header's alg is "+alg.Describe()+`, expected a string such as "RS256"`,
-			"Name the signature algorithm in the header's alg.")
+		return refuse(taberrors.ReasonBadHeader, "the header's alg is "+alg.Describe()+`, expected a string such as "RS256"`)
 	}
 	return nil
 }
@@ -73,8 +80,7 @@ func namesAlgorithm(t *trial) fault {
 func noExtensions(t *trial) fault {
 	for _, member := range t.token.Header {
 		if member.Name == "crit" {
-			return refusal.New(taberrors.ReasonBadHeader, "the header has crit, which demands extensions that are not supported",
-				"Leave crit out of the header.")
+			return refuse(taberrors.ReasonBadHeader, "the header has crit, which demands extensions that are not supported")
 		}
 	}
 	return nil
@@ -83,10 +89,10 @@ func noExtensions(t *trial) fault {
 func namesIssuer(t *trial) fault {
 	inHeader, inClaims := t.token.Header.Get("iss"), t.token.Claims.Get("iss")
 	if inHeader == "" && inClaims == "" {
-		return refusal.New(taberrors.ReasonIssuerMissing, "neither the header nor the claims have iss", "")
+		return refuse(taberrors.ReasonIssuerMissing, "neither the header nor the claims have iss")
 	}
 	if inHeader == `""` || inClaims == `""` {
-		return refusal.New(taberrors.ReasonIssuerEmpty, "iss is empty, expected the issuer's HTTPS URL", "")
+		return refuse(taberrors.ReasonIssuerEmpty, "iss is empty, expected the issuer's HTTPS URL")
 	}
 	found := inClaims
 	if found == "" {
@@ -94,23 +100,18 @@ func namesIssuer(t *trial) fault {
 	}
 	issuer, _ := found.Text()
 	if err := discovery.CheckIssuer(issuer); err != nil {
-		return refusal.New(taberrors.ReasonIssuerInvalid, "iss is "+found.DescribeURL()+", expected an issuer's URL: "+err.Error(), t.evidence().IssuerHint(issuer))
+		return refuse(taberrors.ReasonIssuerInvalid, "iss is "+found.DescribeURL()+", expected an issuer's URL: "+err.Error())
 	}
 	if other, _ := inHeader.Text(); inHeader != "" && other != issuer {
-		return refusal.New(taberrors.ReasonIssuerInvalid,
-			"iss is "+inHeader.DescribeURL()+" in the header, but "+inClaims.Describe()+" in the claims",
-			"Give iss in one place, or the same in both.")
+		return refuse(taberrors.ReasonIssuerInvalid,
+			"iss is "+inHeader.DescribeURL()+" in the header, but "+inClaims.Describe()+" in the claims")
 	}
 	t.claims.Issuer = issuer
 	return nil
 }
 
 func issuerTrusted(t *trial) fault {
-	fault := registryFault(t.cfg.Registry.CheckIssuer(t.claims.Issuer))
-	if fault != nil && fault.Reason == taberrors.ReasonIssuerUnknown {
-		fault.Hint = cmp.Or(t.evidence().UnknownIssuerHint(), fault.Hint)
-	}
-	return fault
+	return registryFault(t.cfg.Registry.CheckIssuer(t.claims.Issuer))
 }
 
 func algorithmAllowed(t *trial) fault {
@@ -125,7 +126,7 @@ func algorithmAllowed(t *trial) fault {
 	} else if why := algorithm.WhyUnsupported(name); why != "" {
 		detail += ": " + why
 	}
-	return refusal.New(taberrors.ReasonAlgorithmBlocked, detail, "Sign with one of "+strings.Join(allowedAlgorithms(t.blocked), ", ")+".")
+	return refuse(taberrors.ReasonAlgorithmBlocked, detail)
 }
 
 // keyPublished asks the registry alone. A key or an address in the token (jwk, jku,
@@ -142,8 +143,8 @@ func signatureHolds(t *trial) fault {
 			return nil
 		}
 	}
-	return refusal.New(taberrors.ReasonBadSignature,
-		fmt.Sprintf("the %s signature does not match the issuer's key %s", t.alg.Name, text.Quote(t.kid)), t.evidence().SignatureHint())
+	return refuse(taberrors.ReasonBadSignature,
+		fmt.Sprintf("the %s signature does not match the issuer's key %s", t.alg.Name, text.Quote(t.kid)))
 }
 
 func (t *trial) algName() string {

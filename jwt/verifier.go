@@ -19,6 +19,7 @@ import (
 
 	"github.com/tabtrust/tabtrust/claims"
 	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/advice"
 	"github.com/tabtrust/tabtrust/internal/allowlist"
 	"github.com/tabtrust/tabtrust/jti"
 	"github.com/tabtrust/tabtrust/scopes"
@@ -108,6 +109,7 @@ func (v *Verifier) verify(ctx context.Context, r Request) (*claims.Claims, error
 			if fault.Temporary() && ended(ctx) != nil {
 				return nil, ended(ctx)
 			}
+			advice.Explain(ctx, fault, t.evidence(rules[i].name))
 			return nil, fault
 		}
 	}

@@ -28,7 +28,7 @@ func verifierOf(registry *eas.Registry) *jwt.Verifier {
 }
 
 func TestEachBadTokenHasItsOneFault(t *testing.T) {
-	require.Len(t, eastest.Reasons(), 24)
+	require.Len(t, eastest.Reasons(), 25)
 	for _, alg := range []string{"", "RS256", "ES512", "Ed25519"} {
 		idp := eastest.New(t, eastest.Config{Algorithm: alg, Audience: "tableau"})
 		mint := func() (string, error) { return idp.Token(), nil }

@@ -1,41 +1,128 @@
-// Package advice writes the hints and warnings for a token. It decides nothing.
+// Package advice says how to fix a token. It reads what the rules have found, and
+// decides nothing: no token is accepted or refused here.
+//
+// A hint gives the fix first, and then the cause. It states only what the token shows.
+// The hint for a fault is the first of these that applies:
+//
+//  1. the fix for a particular mistake that the token shows (mistakes);
+//  2. the fix for the identity provider that the token comes from ([Providers]);
+//  3. the usual fix, with this site's values filled in (usual);
+//  4. the hint that the fault already has, from the table in package refusal or from
+//     the code that fetched the keys.
 package advice
 
 import (
-	"strings"
+	"cmp"
+	"context"
+	"crypto"
 	"time"
 
+	gojwt "github.com/golang-jwt/jwt/v5"
+
+	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/algorithm"
 	"github.com/tabtrust/tabtrust/internal/token"
+	"github.com/tabtrust/tabtrust/scopes"
 )
 
-// Evidence is what the rules have found out about a token.
+// Evidence is what the rules have found out about a token so far.
 type Evidence struct {
-	Token         token.Token
-	Claims        *token.Claims
-	Alg           *algorithm.Algorithm
+	// Raw is the token as it was given. Token is empty unless Raw could be read, and
+	// Unreadable then says why not.
+	Raw        string
+	Token      token.Token
+	Unreadable error
+	// Claims has the claims that the rules have read.
+	Claims *token.Claims
+	// Check names the rule that failed.
+	Check string
+	// Alg is nil unless the token's algorithm is supported.
+	Alg *algorithm.Algorithm
+	// Keys are those that the signature was checked with.
+	Keys          []crypto.PublicKey
 	UnknownGroups []string
 
+	// What the request asks for.
+	Origin string
+	Needed []scopes.Scope
+
+	// The verifier's settings. Audience is "" if no site was given.
 	Audience            string
-	HasKeys             bool
+	Blocked             []gojwt.SigningMethod
 	Now                 time.Time
 	MaxLifetime, Leeway time.Duration
+
+	// Thorough allows further signature checks. Only Inspect sets it, so that a stranger
+	// cannot make Verify do more than one.
+	Thorough bool
+
+	reader reader
 }
 
-// A Warning has the fields of jwt.Warning.
-type Warning struct{ Name, Detail, Hint string }
+type hints map[taberrors.Reason]func(*Evidence) string
 
-// UnknownIssuerHint is for an issuer that is not registered.
-func (e *Evidence) UnknownIssuerHint() string {
-	if e.isForGraph() && strings.Contains(e.Claims.Issuer, "//sts.windows.net/") {
-		return graphHint
+// mistakes recognise particular causes of a fault. Each returns "" if it sees none.
+var mistakes = hints{
+	taberrors.ReasonEncrypted:       (*Evidence).fiveSegmentsMistake,
+	taberrors.ReasonMalformed:       (*Evidence).formMistake,
+	taberrors.ReasonKIDMissing:      (*Evidence).keyIDMistake,
+	taberrors.ReasonBadHeader:       (*Evidence).headerMistake,
+	taberrors.ReasonIssuerInvalid:   (*Evidence).issuerMistake,
+	taberrors.ReasonBadSignature:    (*Evidence).signatureMistake,
+	taberrors.ReasonAudience:        (*Evidence).audienceMistake,
+	taberrors.ReasonExpired:         (*Evidence).expiredMistake,
+	taberrors.ReasonNotYetValid:     (*Evidence).earlyMistake,
+	taberrors.ReasonLifetime:        (*Evidence).lifetimeMistake,
+	taberrors.ReasonOrigin:          (*Evidence).originMistake,
+	taberrors.ReasonScopeNotGranted: (*Evidence).grantMistake,
+}
+
+// usual has the fixes that depend on the token, the site or the reader.
+var usual = hints{
+	taberrors.ReasonAlgorithmBlocked:   (*Evidence).algorithmFix,
+	taberrors.ReasonBadSignature:       (*Evidence).signatureFix,
+	taberrors.ReasonClaimMalformed:     (*Evidence).claimFormFix,
+	taberrors.ReasonAudience:           (*Evidence).audienceFix,
+	taberrors.ReasonSubjectMissing:     (*Evidence).subjectFix,
+	taberrors.ReasonExpired:            (*Evidence).expiredFix,
+	taberrors.ReasonLifetime:           (*Evidence).lifetimeFix,
+	taberrors.ReasonScopesMissing:      (*Evidence).scopesFix,
+	taberrors.ReasonScopesMalformed:    (*Evidence).scopesFormFix,
+	taberrors.ReasonOnDemandDisabled:   onDemandFix("Site.OnDemandAccess"),
+	taberrors.ReasonOnDemandUnlicensed: onDemandFix("Site.UsageBasedLicense"),
+}
+
+// Explain gives a fault of the token its hint.
+func Explain(ctx context.Context, fault *taberrors.Error, e *Evidence) {
+	e.reader = readerOf(ctx)
+	hint := mistakes.find(fault.Reason, e)
+	if hint == "" {
+		hint = e.providerFix(string(fault.Reason))
+	}
+	if hint == "" {
+		hint = usual.find(fault.Reason, e)
+	}
+	fault.Hint = cmp.Or(hint, fault.Hint)
+	Amend(ctx, fault)
+}
+
+func (h hints) find(reason taberrors.Reason, e *Evidence) string {
+	if hint := h[reason]; hint != nil {
+		return hint(e)
 	}
 	return ""
 }
 
 func (e *Evidence) has(claim string) bool { return e.Token.Claims.Get(claim) != "" }
 
-func (e *Evidence) algName() string {
-	name, _ := e.Token.Header.Get("alg").Text()
-	return name
+// claim returns a claim that is a string, and otherwise "".
+func (e *Evidence) claim(name string) string {
+	value, _ := e.Token.Claims.Get(name).Text()
+	return value
+}
+
+// header is claim for the header.
+func (e *Evidence) header(name string) string {
+	value, _ := e.Token.Header.Get(name).Text()
+	return value
 }

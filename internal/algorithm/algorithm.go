@@ -7,6 +7,7 @@ import (
 	"crypto/ecdsa"
 	"crypto/ed25519"
 	"crypto/rsa"
+	"slices"
 
 	gojwt "github.com/golang-jwt/jwt/v5"
 )
@@ -75,6 +76,11 @@ func Names() []string {
 		names[i] = alg.Name
 	}
 	return names
+}
+
+// Allowed returns the names of the supported algorithms that are not blocked.
+func Allowed(blocked []gojwt.SigningMethod) []string {
+	return slices.DeleteFunc(Names(), func(name string) bool { return slices.Contains(blocked, Find(name).Method) })
 }
 
 // WhyUnsupported explains an algorithm that Tableau's list has and we refuse. It

@@ -2,27 +2,25 @@
 package refusal
 
 import (
-	"slices"
+	"cmp"
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/text"
 )
 
-var codes = func() map[taberrors.Reason]taberrors.Code {
-	codes := make(map[taberrors.Reason]taberrors.Code)
-	for _, row := range slices.Concat(OfTokens, OfServers) {
-		codes[row.Reason] = row.Code
+var byReason = func() map[taberrors.Reason]Row {
+	rows := make(map[taberrors.Reason]Row)
+	for _, row := range Rows() {
+		row.Fix = cmp.Or(row.Fix, row.Code.Fix())
+		rows[row.Reason] = row
 	}
-	return codes
+	return rows
 }()
 
-// New returns the error for a reason. With no hint it gives the code's usual fix.
+// New returns the error for a reason. With no hint it gives the reason's usual fix.
 func New(reason taberrors.Reason, detail, hint string) *taberrors.Error {
-	code := codes[reason]
-	if hint == "" {
-		hint = code.Fix()
-	}
-	return &taberrors.Error{Code: code, Reason: reason, Detail: detail, Hint: hint}
+	row := byReason[reason]
+	return &taberrors.Error{Code: row.Code, Reason: reason, Detail: detail, Hint: cmp.Or(hint, row.Fix)}
 }
 
 // Wrap is New for a fault with a failure underneath, which it adds to the detail.

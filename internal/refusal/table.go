@@ -1,6 +1,10 @@
 package refusal
 
-import taberrors "github.com/tabtrust/tabtrust/errors"
+import (
+	"slices"
+
+	taberrors "github.com/tabtrust/tabtrust/errors"
+)
 
 // A Row ties a fault to its reason and its code.
 type Row struct {
@@ -8,9 +12,20 @@ type Row struct {
 	Code   taberrors.Code
 	// Basis says how we know that Tableau gives this code for this fault.
 	Basis string
+	// Trust is the kind of connected app that can have this fault.
+	Trust string
 	// Fault describes it, in Markdown.
 	Fault string
+	// Fix is what usually cures it, or "" if that is the code's usual fix.
+	Fix string
 }
+
+// The values of Row.Trust.
+const (
+	Both   = ""
+	OAuth  = "OAuth 2.0"
+	Direct = "direct"
+)
 
 const (
 	documented = "documented" // by Tableau
@@ -20,94 +35,129 @@ const (
 
 // OfTokens holds the faults of a token, in the order in which the rules run.
 var OfTokens = []Row{
-	{taberrors.ReasonTooLarge, taberrors.JWTMaxSizeExceeded, documented,
-		"The token has more than 8,000 bytes"},
-	{taberrors.ReasonEncrypted, taberrors.JWTUnsignedOrEncrypted, documented,
-		"The token has five segments, so it is encrypted"},
-	{taberrors.ReasonMalformed, taberrors.JWTParseError, observed + ", " + inferred,
-		"The token is not three strict base64url segments; or its header or claims are not one JSON object, repeat a name, hold bad UTF-8 or nest over 32 deep"},
-	{taberrors.ReasonUnsigned, taberrors.JWTUnsignedOrEncrypted, documented,
-		"`alg` is `none` in any letter case, or the signature is empty"},
-	{taberrors.ReasonKIDMissing, taberrors.BadJWT, documented,
-		"The header's `kid` is absent, empty or not a string"},
-	{taberrors.ReasonBadHeader, taberrors.BadJWT, inferred,
-		"The header's `alg` is absent or not a string, or the header has `crit`"},
-	{taberrors.ReasonIssuerMissing, taberrors.InvalidIssuerURL, documented,
-		"Neither the header nor the claims have `iss`"},
-	{taberrors.ReasonIssuerEmpty, taberrors.AuthorizationServerIssuerNotSpecified, inferred,
-		"`iss` is empty"},
-	{taberrors.ReasonIssuerInvalid, taberrors.InvalidIssuerURL, documented + ", " + inferred,
-		"`iss` is not an HTTPS URL without query, fragment and user; or the header and the claims disagree on it"},
-	{taberrors.ReasonIssuerUnknown, taberrors.ExternalAuthorizationServerNotFound, documented,
-		"The issuer is not registered"},
-	{taberrors.ReasonIssuerDisabled, taberrors.ExternalAuthzServerDisabled, documented,
-		"The issuer is registered but disabled"},
-	{taberrors.ReasonAlgorithmBlocked, taberrors.BlocklistedJWSAlgorithmUsedToSign, documented + ", " + inferred,
-		"The algorithm is blocked or not supported"},
-	{taberrors.ReasonMetadataNotFound, taberrors.CouldNotRetrieveIDPMetadata, documented,
-		"Every metadata address answers 404"},
-	{taberrors.ReasonMetadataUnavailable, taberrors.EASRetrieveMetadataFailed, documented,
-		"The metadata cannot be fetched or read"},
-	{taberrors.ReasonMetadataMismatch, taberrors.EASRetrieveMetadataFailed, inferred,
-		"The metadata names another issuer"},
-	{taberrors.ReasonJWKSURIInvalid, taberrors.EASInvalidJWKSURI, documented,
-		"The metadata's `jwks_uri` is absent or not HTTPS"},
-	{taberrors.ReasonKeysUnavailable, taberrors.EASRetrieveJWKSourceFailed, documented,
-		"The key set cannot be fetched or read"},
-	{taberrors.ReasonKeyNotFound, taberrors.CouldNotFetchJWTKeys, documented,
-		"No usable key with this `kid` fits the algorithm"},
-	{taberrors.ReasonKeySize, taberrors.RSAKeySizeInvalid, documented,
-		"The RSA key has under 2048 bits (or over 8192, our own cap on cost)"},
-	{taberrors.ReasonBadSignature, taberrors.JWTParseError, inferred,
-		"The signature is wrong"},
-	{taberrors.ReasonClaimMalformed, taberrors.JWTParseError, inferred,
-		"`sub`, `aud`, `exp`, `nbf`, `iat`, `jti`, the on-demand claim or the groups claim has the wrong type or form"},
-	{taberrors.ReasonAudience, taberrors.JWTParseError, documented + ", " + observed,
-		"`aud` is absent or lacks the site's audience"},
-	{taberrors.ReasonSubjectMissing, taberrors.JWTParseError, documented,
-		"`sub` is absent or empty"},
-	{taberrors.ReasonExpiryMissing, taberrors.JWTParseError, inferred,
-		"`exp` is absent"},
-	{taberrors.ReasonExpired, taberrors.LoginFailed, inferred,
-		"Now is at or past `exp`"},
-	{taberrors.ReasonNotYetValid, taberrors.LoginFailed, inferred,
-		"Now is before `nbf`"},
-	{taberrors.ReasonLifetime, taberrors.JWTExpirationExceedsConfiguredExpirationPeriod, documented,
-		"`exp` is more than 10 minutes from now"},
-	{taberrors.ReasonJTIMissing, taberrors.MissingRequiredJTI, documented,
-		"`jti` is absent or empty"},
-	{taberrors.ReasonScopesMissing, taberrors.ScopesMissingInJWT, documented + ", " + observed,
-		"`scp` is absent or an empty list"},
-	{taberrors.ReasonScopesMalformed, taberrors.ScopesMalformed, documented,
-		"`scp` is not a list of strings"},
-	{taberrors.ReasonOnDemandDisabled, taberrors.FeatureNotEnabled, documented,
-		"The token is on-demand, and the site lacks the feature"},
-	{taberrors.ReasonOnDemandUnlicensed, taberrors.EphemeralUserLoginFailedSiteNotUBPEnabled, documented,
-		"The token is on-demand, and the site lacks the usage-based licence"},
-	{taberrors.ReasonOnDemandIframeAuth, taberrors.EphemeralUserNotSupported, documented,
-		"The token is on-demand, and came by `iframe-auth`"},
-	{taberrors.ReasonOnDemandNotEmbedding, taberrors.LoginFailed, inferred,
-		"The token is on-demand, and the request needs a scope that is not for embedding"},
-	{taberrors.ReasonOnDemandGroups, taberrors.LoginFailed, inferred,
-		"The token is on-demand, and names no group that the site has"},
-	{taberrors.ReasonUserNotFound, taberrors.SystemUserNotFound, documented,
-		"`sub` is not a user of the site (not asked of on-demand tokens)"},
-	{taberrors.ReasonDirectoryUnavailable, taberrors.LoginFailed, inferred,
-		"The user or group directory fails"},
-	{taberrors.ReasonOrigin, taberrors.NotInDomainAllowList, documented,
-		"The request is for embedding, the site restricts it, and the origin is absent or not allowed"},
-	{taberrors.ReasonScopeNotGranted, taberrors.UnauthorizedAccess, documented + ", " + observed,
-		"The token does not grant a scope that the request needs"},
-	{taberrors.ReasonReplayed, taberrors.JTIAlreadyUsed, documented + ", " + observed,
-		"The `jti` was used before"},
-	{taberrors.ReasonStoreUnavailable, taberrors.JTIPersistenceFailed, documented,
-		"The jti store fails or is full"},
+	{taberrors.ReasonTooLarge, taberrors.JWTMaxSizeExceeded, documented, Both,
+		"The token has more than 8,000 bytes", ""},
+	{taberrors.ReasonEncrypted, taberrors.JWTUnsignedOrEncrypted, documented, Both,
+		"The token has five segments, so it is encrypted",
+		"Switch token encryption off at the issuer, and have it sign the token instead."},
+	{taberrors.ReasonMalformed, taberrors.JWTParseError, observed + ", " + inferred, Both,
+		"The token is not three strict base64url segments; or its header or claims are not one JSON object, repeat a name, hold bad UTF-8 or nest over 32 deep",
+		"Pass the whole token as it was issued: header.claims.signature, with one JSON object in each of the first two segments."},
+	{taberrors.ReasonUnifiedAccessToken, taberrors.JWTParseError, inferred, Both,
+		"The token has the claim `https://tableau.com/tenantId` and no `aud`, so it is a unified access token and not a connected app's",
+		"Try it at Tableau Cloud, whose REST sign-in takes it with isUat. Unified access tokens have rules of their own, and tabtrust does not judge them."},
+	{taberrors.ReasonUnsigned, taberrors.JWTUnsignedOrEncrypted, documented, Both,
+		"`alg` is `none` in any letter case, or the signature is empty", ""},
+	{taberrors.ReasonKIDMissing, taberrors.BadJWT, documented, Both,
+		"The header's `kid` is absent, empty or not a string",
+		"Set the header's kid to the kid that the signing key has in the issuer's key set."},
+	{taberrors.ReasonBadHeader, taberrors.BadJWT, inferred, Both,
+		"The header's `alg` is absent or not a string, or the header has `crit`",
+		"Put alg in the header as a string, and leave crit out."},
+	{taberrors.ReasonIssuerMissing, taberrors.InvalidIssuerURL, documented, OAuth,
+		"Neither the header nor the claims have `iss`", ""},
+	{taberrors.ReasonIssuerEmpty, taberrors.AuthorizationServerIssuerNotSpecified, inferred, OAuth,
+		"`iss` is empty", ""},
+	{taberrors.ReasonIssuerInvalid, taberrors.InvalidIssuerURL, documented + ", " + inferred, OAuth,
+		"`iss` is not an HTTPS URL without query, fragment and user; or the header and the claims disagree on it", ""},
+	{taberrors.ReasonIssuerUnknown, taberrors.ExternalAuthorizationServerNotFound, documented, OAuth,
+		"The issuer is not registered", ""},
+	{taberrors.ReasonIssuerDisabled, taberrors.ExternalAuthzServerDisabled, documented, OAuth,
+		"The issuer is registered but disabled", ""},
+	{taberrors.ReasonAlgorithmBlocked, taberrors.BlocklistedJWSAlgorithmUsedToSign, documented + ", " + inferred, Both,
+		"The algorithm is blocked or not supported", ""},
+	{taberrors.ReasonMetadataNotFound, taberrors.CouldNotRetrieveIDPMetadata, documented, OAuth,
+		"Every metadata address answers 404", ""},
+	{taberrors.ReasonMetadataUnavailable, taberrors.EASRetrieveMetadataFailed, documented, OAuth,
+		"The metadata cannot be fetched or read", ""},
+	{taberrors.ReasonMetadataMismatch, taberrors.EASRetrieveMetadataFailed, inferred, OAuth,
+		"The metadata names another issuer", ""},
+	{taberrors.ReasonJWKSURIInvalid, taberrors.EASInvalidJWKSURI, documented, OAuth,
+		"The metadata's `jwks_uri` is absent or not HTTPS", ""},
+	{taberrors.ReasonKeysUnavailable, taberrors.EASRetrieveJWKSourceFailed, documented, OAuth,
+		"The key set cannot be fetched or read", ""},
+	{taberrors.ReasonKeyNotFound, taberrors.CouldNotFetchJWTKeys, documented, OAuth,
+		"No usable key with this `kid` fits the algorithm", ""},
+	{taberrors.ReasonKeySize, taberrors.RSAKeySizeInvalid, documented, OAuth,
+		"The RSA key has under 2048 bits (or over 8192, our own cap on cost)", ""},
+	{taberrors.ReasonBadSignature, taberrors.JWTParseError, inferred, Both,
+		"The signature is wrong",
+		"Sign with the key that the kid names, and pass the token on unchanged."},
+	{taberrors.ReasonClaimMalformed, taberrors.JWTParseError, inferred, Both,
+		"`sub`, `aud`, `exp`, `nbf`, `iat`, `jti`, the on-demand claim or the groups claim has the wrong type or form",
+		"Write sub, aud and jti as strings, and exp, nbf and iat as numbers of seconds since 1970."},
+	{taberrors.ReasonAudience, taberrors.JWTParseError, documented + ", " + observed, Both,
+		"`aud` is absent or lacks the site's audience",
+		`Set aud to "tableau:<site LUID>" for OAuth 2.0 trust on Tableau Cloud, and otherwise to "tableau".`},
+	{taberrors.ReasonSubjectMissing, taberrors.JWTParseError, documented, Both,
+		"`sub` is absent or empty",
+		"Set sub to the user's Tableau name, which is an email address on Tableau Cloud."},
+	{taberrors.ReasonExpiryMissing, taberrors.JWTParseError, inferred, Both,
+		"`exp` is absent",
+		"Set exp to a few minutes from now, in seconds since 1970."},
+	{taberrors.ReasonExpired, taberrors.LoginFailed, inferred, Both,
+		"Now is at or past `exp`",
+		"Get a new token just before each sign-in, and check that the clocks are right."},
+	{taberrors.ReasonNotYetValid, taberrors.LoginFailed, inferred, Both,
+		"Now is before `nbf`",
+		"Set nbf to the time of issue, or leave it out."},
+	{taberrors.ReasonLifetime, taberrors.JWTExpirationExceedsConfiguredExpirationPeriod, documented, Both,
+		"`exp` is more than 10 minutes from now", ""},
+	{taberrors.ReasonJTIMissing, taberrors.MissingRequiredJTI, documented, Both,
+		"`jti` is absent or empty", ""},
+	{taberrors.ReasonScopesMissing, taberrors.ScopesMissingInJWT, documented + ", " + observed + ", " + inferred, Both,
+		"`scp` is absent (observed), or is an empty list (inferred)", ""},
+	{taberrors.ReasonScopesMalformed, taberrors.ScopesMalformed, documented, Both,
+		"`scp` is not a list of strings", ""},
+	{taberrors.ReasonOnDemandDisabled, taberrors.FeatureNotEnabled, documented, Both,
+		"The token is on-demand, and the site lacks the feature", ""},
+	{taberrors.ReasonOnDemandUnlicensed, taberrors.EphemeralUserLoginFailedSiteNotUBPEnabled, documented, Both,
+		"The token is on-demand, and the site lacks the usage-based licence", ""},
+	{taberrors.ReasonOnDemandIframeAuth, taberrors.EphemeralUserNotSupported, documented, Both,
+		"The token is on-demand, and came by `iframe-auth`", ""},
+	{taberrors.ReasonOnDemandNotEmbedding, taberrors.LoginFailed, inferred, Both,
+		"The token is on-demand, and the request needs a scope that is not for embedding",
+		"Sign in as a user of the site, with no on-demand claim."},
+	{taberrors.ReasonOnDemandGroups, taberrors.LoginFailed, inferred, Both,
+		"The token is on-demand, and names no group that the site has",
+		"List in https://tableau.com/groups a group of the site that allows on-demand access. Names are case-sensitive."},
+	{taberrors.ReasonUserNotFound, taberrors.SystemUserNotFound, documented, Both,
+		"`sub` is not a user of the site (not asked of on-demand tokens)", ""},
+	{taberrors.ReasonDirectoryUnavailable, taberrors.LoginFailed, inferred, Both,
+		"The user or group directory fails",
+		"Try again. If it keeps failing, check the service that looks up the site's users and groups."},
+	{taberrors.ReasonOrigin, taberrors.NotInDomainAllowList, documented, Both,
+		"The request is for embedding, the site restricts it, and the origin is absent or not allowed", ""},
+	{taberrors.ReasonScopeNotGranted, taberrors.UnauthorizedAccess, documented + ", " + observed, Both,
+		"The token does not grant a scope that the request needs",
+		"Add the scope to the token's scp."},
+	{taberrors.ReasonReplayed, taberrors.JTIAlreadyUsed, documented + ", " + observed, Both,
+		"The `jti` was used before", ""},
+	{taberrors.ReasonStoreUnavailable, taberrors.JTIPersistenceFailed, documented, Both,
+		"The jti store fails or is full", ""},
 }
 
 // OfServers holds the faults that only a change to the registry can have.
 var OfServers = []Row{
-	{taberrors.ReasonServerLimit, taberrors.ExternalAuthorizationServerLimitExceeded, documented,
-		"Another server is already enabled"},
-	{taberrors.ReasonServerJWKSURL, taberrors.EASInvalidJWKSURI, inferred,
-		"The server's `JWKSURL` is not an HTTPS URL"},
+	{taberrors.ReasonServerLimit, taberrors.ExternalAuthorizationServerLimitExceeded, documented, OAuth,
+		"Another server is already enabled", ""},
+	{taberrors.ReasonServerJWKSURL, taberrors.EASInvalidJWKSURI, inferred, OAuth,
+		"The server's `JWKSURL` is not an HTTPS URL", ""},
+}
+
+// Rows returns every row.
+func Rows() []Row { return slices.Concat(OfTokens, OfServers) }
+
+// AlsoDocumented has the causes that Tableau documents under a code, for which we predict
+// another code or none. Someone who got the code from a site needs to see these first.
+var AlsoDocumented = map[taberrors.Code][]string{
+	taberrors.LoginFailed: {
+		"exp is more than 10 minutes away. We predict 10096 for that.",
+		"sub is not a user of the site. We predict 5 for that.",
+	},
+	taberrors.AuthorizationServerIssuerNotSpecified: {"The issuer is absent. We predict 144 for that."},
+	taberrors.BadJWT:             {"The issuer is absent. With OAuth 2.0 trust we predict 144 for that."},
+	taberrors.JWTParseError:      {"The time of issue is wrong, or a clock is. We predict 16 for exp and nbf, and warn of an iat in the future."},
+	taberrors.ScopesMalformed:    {"scp is absent. We predict 10099 for that."},
+	taberrors.UnauthorizedAccess: {"The session has ended, or was signed out. Sign in again with a new token."},
 }

@@ -1,32 +1,45 @@
 package text
 
-// Nearest returns the candidate that takes the fewest edits to reach from the start of s.
-func Nearest[S ~string](s string, candidates []S) S {
-	s = s[:min(len(s), maxQuoted)] // bounds the cost
+// Close returns the candidate that s is most likely a misspelling of. It reports false
+// if none is close, which is about one edit in four bytes, or if two are equally close.
+func Close[S ~string](s string, candidates []S) (S, bool) {
 	var nearest S
-	least := -1
+	least, tied := min(max(len(s)/4, 1), 3)+1, false
 	for _, candidate := range candidates {
-		if edits := distance(s, string(candidate)); least < 0 || edits < least {
-			nearest, least = candidate, edits
+		if len(s) > len(candidate)+least { // bounds the cost
+			continue
+		}
+		switch edits := distance(s, string(candidate)); {
+		case edits < least:
+			nearest, least, tied = candidate, edits, false
+		case edits == least && candidate != nearest:
+			tied = true
 		}
 	}
-	return nearest
+	if nearest == "" || tied {
+		return "", false
+	}
+	return nearest, true
 }
 
-// distance is the Levenshtein distance in bytes.
+// distance counts the bytes to insert, remove, replace or swap with their neighbour.
 func distance(a, b string) int {
-	row := make([]int, len(b)+1)
+	twoBack, last, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
 	for j := range row {
 		row[j] = j
 	}
 	for i := range len(a) {
-		diagonal := row[0]
-		row[0]++
+		twoBack, last, row = last, row, twoBack
+		row[0] = i + 1
 		for j := range len(b) {
+			replace := last[j]
 			if a[i] != b[j] {
-				diagonal++
+				replace++
 			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
+			row[j+1] = min(replace, row[j]+1, last[j+1]+1)
+			if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
+				row[j+1] = min(row[j+1], twoBack[j-1]+1)
+			}
 		}
 	}
 	return row[len(b)]

@@ -13,6 +13,8 @@ import (
 const (
 	OnDemandClaim = "https://tableau.com/oda"
 	GroupsClaim   = "https://tableau.com/groups"
+	// TenantClaim is in unified access tokens, which are not a connected app's.
+	TenantClaim = "https://tableau.com/tenantId"
 )
 
 // Claims has the fields of claims.Claims, so that one converts to the other and

@@ -14,6 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/advice"
 	"github.com/tabtrust/tabtrust/internal/refusal"
 	"github.com/tabtrust/tabtrust/internal/test/testkit"
 	"github.com/tabtrust/tabtrust/scopes"
@@ -39,6 +40,8 @@ func TestGeneratedPartsAreCurrent(t *testing.T) {
 		"codes":     codeTable(),
 		"workflows": workflowTable(),
 		"scopes":    scopeTable(),
+		"warnings":  warningTable(),
+		"providers": providerTable(),
 	}
 	unused := len(generated)
 	part := regexp.MustCompile(`(?s)(<!-- generated: (\w+) -->\n).*?(<!-- end -->)`)
@@ -93,12 +96,44 @@ func faultTable(rows []refusal.Row) string {
 	return table
 }
 
+var escape = strings.NewReplacer("<", `\<`, "[", `\[`).Replace
+
+func warningTable() string {
+	table := heading("Name", "Meaning", "Fix")
+	for _, kind := range advice.Warnings {
+		table += row("`"+kind.Name+"`", escape(kind.Meaning), escape(kind.Fix))
+	}
+	return table
+}
+
+func providerTable() string {
+	table := heading("Provider", "Its default access token", "Remedy", "Signs in a token")
+	for _, provider := range advice.Providers {
+		var signs []string
+		for _, sign := range provider.Signs {
+			var marks []string
+			for _, mark := range sign {
+				words := "`" + mark.Name + "`"
+				if mark.InHeader {
+					words += " in the header"
+				}
+				if mark.Contains != "" {
+					words += " with `" + strings.ReplaceAll(mark.Contains, "|", `\|`) + "`"
+				}
+				marks = append(marks, words)
+			}
+			signs = append(signs, strings.Join(marks, " and "))
+		}
+		table += row(provider.Name, provider.Default, provider.Remedy, strings.Join(signs, "; or "))
+	}
+	return table
+}
+
 func codeTable() string {
 	table := heading("Code", "Meaning", "Fix", "Reasons")
-	escape := strings.NewReplacer("<", `\<`, "[", `\[`).Replace
 	for _, code := range taberrors.Codes() {
 		var reasons []taberrors.Reason
-		for _, r := range slices.Concat(refusal.OfTokens, refusal.OfServers) {
+		for _, r := range refusal.Rows() {
 			if r.Code == code {
 				reasons = append(reasons, r.Reason)
 			}

@@ -1,0 +1,114 @@
+package advice
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/tabtrust/tabtrust/internal/text"
+	"github.com/tabtrust/tabtrust/internal/token"
+)
+
+// Hints for a token's claims, and for what the site allows.
+
+func (e *Evidence) claimFormFix() string {
+	switch name := strings.TrimSuffix(e.Check, "_type"); name {
+	case "exp", "nbf", "iat":
+		return "Write " + name + " as a JSON number of seconds since 1970, without quotes."
+	case "on_demand":
+		return `Write the string "true" for on-demand access, or leave the claim out.`
+	case "groups":
+		return `Write the groups as a list of names, such as ["Sales"].`
+	default:
+		return "Write " + name + " as a JSON string."
+	}
+}
+
+func (e *Evidence) setAudience() string {
+	if e.Audience == "" {
+		return `Set aud to "tableau:<site LUID>" for Tableau Cloud, or to "tableau" for Tableau Server.`
+	}
+	return "Set aud to " + text.Quote(e.Audience) + "."
+}
+
+func (e *Evidence) audienceMistake() string {
+	for _, found := range e.Claims.Audience {
+		if cause := e.nearAudience(found); cause != "" {
+			return e.setAudience() + " " + cause
+		}
+	}
+	return ""
+}
+
+// nearAudience says what is wrong with an audience that was meant for Tableau.
+func (e *Evidence) nearAudience(found string) string {
+	fits := token.SuitsSomeSite
+	if e.Audience != "" {
+		fits = func(audience string) bool { return audience == strings.ToLower(e.Audience) }
+	}
+	luid, isCloud := strings.CutPrefix(found, token.CloudPrefix)
+	switch {
+	case fits(strings.ToLower(found)):
+		return "The token's audience differs only by letter case, and audiences are compared exactly."
+	case fits(strings.TrimSpace(found)):
+		return "The token's audience has white space around it."
+	case e.Audience == token.ServerAudience && isCloud:
+		return "The token has Tableau Cloud's form of audience, and this site expects Tableau Server's."
+	case found == token.ServerAudience:
+		return `Plain "tableau" is for Tableau Server. With OAuth 2.0 trust on Tableau Cloud it was observed to fail.`
+	case e.Audience != "" && strings.EqualFold(token.CloudPrefix+found, e.Audience):
+		return `The token has the bare LUID, without "tableau:" before it.`
+	case isCloud && !token.IsUUID(luid):
+		return `After "tableau:" comes the site's LUID, which is a UUID, and not the site's name.`
+	case isCloud:
+		return "The token has another LUID than this site's."
+	default:
+		return ""
+	}
+}
+
+// audienceFix also names the client's ID, which a provider's own fix need not.
+func (e *Evidence) audienceFix() string {
+	if claim := e.clientAudience(); claim != "" {
+		return e.setAudience() + " The token's audience equals its " + claim + ", so it is the OAuth client's ID, as in an ID token. Request an access token for Tableau."
+	}
+	return e.setAudience()
+}
+
+// clientAudience returns the claim that shows the audience to be an OAuth client's ID.
+func (e *Evidence) clientAudience() string {
+	for _, name := range []string{"client_id", "azp", "cid", "appid"} {
+		if id := e.claim(name); id != "" && slices.Contains(e.Claims.Audience, id) {
+			return name
+		}
+	}
+	return ""
+}
+
+func (e *Evidence) subjectFix() string {
+	for _, other := range []string{"upn", "email", "preferred_username", "unique_name", "username"} {
+		if e.has(other) {
+			return "Set sub to the user's Tableau name, which is an email address on Tableau Cloud. The token has " + other + ", but Tableau reads only sub."
+		}
+	}
+	return ""
+}
+
+func onDemandFix(field string) func(*Evidence) string {
+	return func(e *Evidence) string {
+		return "Leave the on-demand claim out, or use a site that has on-demand access and a usage-based licence." +
+			e.reader.offer("If this site has them", field, "on-demand")
+	}
+}
+
+func (e *Evidence) originMistake() string {
+	switch {
+	case e.Origin == "":
+		return "Let the embedding page send an Origin or a Referer header. The referrer policies no-referrer and same-origin hide the page from a frame."
+	case e.Origin == "null":
+		return `Serve the embedding page over HTTP or HTTPS, and outside a sandboxed frame. A file or a sandboxed frame has the origin "null", which no list allows.`
+	case !strings.Contains(e.Origin, "://"):
+		return "Give the origin with its scheme, as in https://app.example.com."
+	default:
+		return ""
+	}
+}

@@ -1,0 +1,136 @@
+package advice
+
+import (
+	"crypto"
+	"crypto/rsa"
+	"encoding/asn1"
+	"encoding/base64"
+	"encoding/hex"
+	"fmt"
+	"math/big"
+	"slices"
+	"strings"
+
+	gojwt "github.com/golang-jwt/jwt/v5"
+
+	"github.com/tabtrust/tabtrust/internal/algorithm"
+)
+
+// Hints for a token's algorithm and signature.
+
+func (e *Evidence) algorithmFix() string {
+	return "Sign with one of " + strings.Join(algorithm.Allowed(e.Blocked), ", ") + "."
+}
+
+func (e *Evidence) signatureFix() string {
+	fix := "Sign with the private key whose public key is published under this kid, and pass the token on unchanged."
+	if options, isPSS := e.Alg.Options.(*rsa.PSSOptions); isPSS && !e.Thorough {
+		fix += fmt.Sprintf(" A %s signature also needs a salt of %d bytes.", e.Alg.Name, options.Hash.Size())
+	}
+	return fix
+}
+
+func (e *Evidence) signatureMistake() string {
+	switch {
+	case e.isDER():
+		return e.derHint()
+	case e.isHex():
+		return "Encode the signature's raw bytes in base64url. This signature was written as hexadecimal text first."
+	case e.looksCutShort():
+		return cutShortHint
+	case !e.Thorough:
+		return ""
+	}
+	for _, find := range []func() string{e.wrongSalt, e.otherAlgorithm, e.signedWithPadding} {
+		if hint := find(); hint != "" {
+			return hint
+		}
+	}
+	return ""
+}
+
+// signatureSize is the least number of bytes in a signature of the token's algorithm.
+func (e *Evidence) signatureSize() int {
+	switch method := e.Alg.Method.(type) {
+	case *gojwt.SigningMethodECDSA:
+		return 2 * method.KeySize
+	case *gojwt.SigningMethodEd25519:
+		return 64
+	default:
+		return algorithm.MinRSABits / 8
+	}
+}
+
+// looksCutShort spots a signature that is shorter than any usual key gives.
+func (e *Evidence) looksCutShort() bool {
+	size := len(e.Token.Signature)
+	if e.Alg == nil || size == 0 || size >= e.signatureSize() {
+		return false
+	}
+	// These are the whole signatures of a weak RSA key, and of other algorithms.
+	return !slices.Contains([]int{32, 48, 64, 96, 128}, size)
+}
+
+// isDER spots an ECDSA signature as OpenSSL, Java and most KMSs return it.
+func (e *Evidence) isDER() bool {
+	if e.Alg == nil || !strings.HasPrefix(e.Alg.Name, "ES") || len(e.Token.Signature) == e.signatureSize() {
+		return false
+	}
+	var numbers struct{ R, S *big.Int }
+	rest, err := asn1.Unmarshal(e.Token.Signature, &numbers)
+	return err == nil && len(rest) == 0
+}
+
+func (e *Evidence) derHint() string {
+	return fmt.Sprintf("Have the issuer write the signature as JWS requires: the numbers r and s side by side, in %d bytes each. "+
+		"This one is in ASN.1 DER, as OpenSSL and many key services return it.", e.signatureSize()/2)
+}
+
+func (e *Evidence) isHex() bool {
+	_, err := hex.DecodeString(string(e.Token.Signature))
+	return err == nil && len(e.Token.Signature) >= 2*e.signatureSize()
+}
+
+// verifies reports whether the token's signature is a good one over input, by one of the keys.
+func (e *Evidence) verifies(method gojwt.SigningMethod, input string) bool {
+	return slices.ContainsFunc(e.Keys, func(key crypto.PublicKey) bool { return method.Verify(input, e.Token.Signature, key) == nil })
+}
+
+func (e *Evidence) wrongSalt() string {
+	strict, isPSS := e.Alg.Method.(*gojwt.SigningMethodRSAPSS)
+	hasSalt := func(length int) bool {
+		method := &gojwt.SigningMethodRSAPSS{SigningMethodRSA: strict.SigningMethodRSA, Options: &rsa.PSSOptions{SaltLength: length}}
+		return e.verifies(method, e.Token.SigningInput)
+	}
+	if !isPSS || !hasSalt(rsa.PSSSaltLengthAuto) {
+		return ""
+	}
+	// Zero cannot be asked for, since it means any length, so it is what remains.
+	length := len(e.Token.Signature)
+	for length > 0 && !hasSalt(length) {
+		length--
+	}
+	return fmt.Sprintf("Have the issuer sign with a salt of %d bytes, which %s requires. The key is right, but this signature has a salt of %d bytes.",
+		strict.Hash.Size(), e.Alg.Name, length)
+}
+
+func (e *Evidence) otherAlgorithm() string {
+	for _, other := range algorithm.All {
+		if other.KeyKind == e.Alg.KeyKind && other.Method != e.Alg.Method && e.verifies(other.Method, e.Token.SigningInput) {
+			return fmt.Sprintf("Make the signer and the header's alg agree. The key is right, but the header says %s and the signature is %s.", e.Alg.Name, other.Name)
+		}
+	}
+	return ""
+}
+
+func (e *Evidence) signedWithPadding() string {
+	pad := func(segment string) string {
+		decoded, _ := base64.RawURLEncoding.DecodeString(segment) // the rules have read it
+		return base64.URLEncoding.EncodeToString(decoded)
+	}
+	header, claims, _ := strings.Cut(e.Token.SigningInput, ".")
+	if padded := pad(header) + "." + pad(claims); padded != e.Token.SigningInput && e.verifies(e.Alg.Method, padded) {
+		return `Have the issuer leave out the "=" padding before it signs. The key is right, but the padding was removed after signing.`
+	}
+	return ""
+}
