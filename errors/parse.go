@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"html"
+	"maps"
 	"regexp"
 	"slices"
 	"strconv"
@@ -37,7 +38,8 @@ var (
 //   - the Embedding API's vizloaderror message, or its sign-in's response
 //
 // It returns a code of the catalogue, or a plain error that says why the text has none
-// or more than one. Tableau does not always give the number.
+// or more than one. Tableau does not always give the number. If two codes share a name,
+// the name alone means the higher code.
 func Parse(text string) (Code, error) {
 	if len(text) > maxParseBytes {
 		return 0, fmt.Errorf("the text has more than %d bytes", maxParseBytes)
@@ -65,10 +67,8 @@ func Parse(text string) (Code, error) {
 		words[strings.ToUpper(w)] = true
 	}
 	// A name counts only with no number, since LOGIN_FAILED may come with any.
-	for code, entry := range catalog {
-		if words[entry.name] && !hasNumber {
-			found = append(found, code)
-		}
+	if !hasNumber {
+		found = append(found, named(catalog, words)...)
 	}
 	// A bare number counts last, and only if it is too long to be there by chance.
 	if !slices.ContainsFunc(found, Code.isKnown) {
@@ -79,6 +79,19 @@ func Parse(text string) (Code, error) {
 		}
 	}
 	return only(found)
+}
+
+// named returns a code for each name among the words. Where codes share a name, it is the
+// one whose number is there too, or else the highest, which is the one that a sign-in gives.
+func named(catalog map[Code]entry, words map[string]bool) []Code {
+	byName := make(map[string]Code)
+	for _, code := range slices.Sorted(maps.Keys(catalog)) {
+		name := catalog[code].name
+		if lower, shared := byName[name]; words[name] && (!shared || !words[strconv.Itoa(int(lower))]) {
+			byName[name] = code
+		}
+	}
+	return slices.Collect(maps.Values(byName))
 }
 
 func only(found []Code) (Code, error) {

@@ -27,7 +27,7 @@ func TestParseFindsEachCodeInEachForm(t *testing.T) {
 		signIn := `{"result":{"errors":[{"code":` + number + `}]}}`
 		message := string(testkit.JSON(testkit.Object{"statusCode": 401, "errorMessage": signIn}))
 		for _, text := range []string{
-			number, "\uFEFF " + number + "\r\n", code.Name(), strings.ToLower(code.Name()), code.Error(), "Error Code: " + number,
+			number, "\uFEFF " + number + "\r\n", code.Error(), "Error Code: " + number,
 			restXML("401001", "Error signing in to Tableau Server ("+number+")"),
 			restXML("401001", "Erreur d&apos;acc&#232;s &#40;"+number+"&#41;.\n"),
 			restJSON("401001", "Tableau Server へのサインイン エラー（"+number+"）"),
@@ -39,6 +39,17 @@ func TestParseFindsEachCodeInEachForm(t *testing.T) {
 			require.NoError(t, err, text)
 			assert.Equal(t, code, found, text)
 		}
+	}
+}
+
+func TestANameMeansItsHighestCode(t *testing.T) {
+	highest := make(map[string]taberrors.Code)
+	for _, code := range taberrors.Codes() {
+		highest[code.Name()] = code
+	}
+	for name, code := range highest {
+		assert.Equal(t, code, testkit.Must(taberrors.Parse(name)))
+		assert.Equal(t, code, testkit.Must(taberrors.Parse(strings.ToLower(name))))
 	}
 }
 
@@ -74,4 +85,28 @@ func TestParseSaysWhyThereIsNoCode(t *testing.T) {
 		assert.Zero(t, code)
 		assert.Zero(t, taberrors.CodeOf(err))
 	}
+}
+
+func FuzzParse(f *testing.F) {
+	for _, seed := range []string{
+		"10091", "jti_already_used", "LOGIN_FAILED (10084)", "Error (16)\nError (10084)", "401001: Signin Error\n\tError (5)",
+		restXML("401001", "Erreur d&apos;acc&#232;s &#40;16&#41;."), restJSON("404004", `\u767b\ud83d\uff0816\uff09`),
+		`{"statusCode":401,"errorMessage":"{\"errors\":[{\"code\":10092}]}"}`, "Content-Length: 10091\r\n\r\n127.0.0.1:10085",
+	} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		code, err := taberrors.Parse(text)
+		again, errAgain := taberrors.Parse(text)
+		require.Equal(t, code, again)
+		require.Equal(t, err, errAgain)
+		if err == nil {
+			require.Contains(t, taberrors.Codes(), code)
+			return
+		}
+		require.Zero(t, code)
+		require.Zero(t, taberrors.CodeOf(err))
+		// The text may hold a secret, so an error repeats nothing but numbers.
+		require.Regexp(t, `^[a-z0-9 ,:-]{1,120}$`, err.Error())
+	})
 }
