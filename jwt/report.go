@@ -3,26 +3,25 @@ package jwt
 import (
 	"encoding/json"
 	"fmt"
-	"slices"
 	"strings"
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/checklist"
 )
 
-// A Report is all that could be found out about a token. Print it, or marshal it to JSON.
+// A Report holds everything that an inspection found out about a token. Print it, or marshal it to JSON.
 type Report struct {
 	// Faults are the rules that the token breaks, in the order in which they run.
-	// What merely follows from an earlier fault is in Skipped instead.
+	// A check that cannot run because of an earlier fault is in Skipped instead.
 	Faults []*taberrors.Error `json:"faults"`
-	// Warnings are what the rules accept but Tableau is likely not to.
+	// Warnings name things that break no rule, but that Tableau is likely to refuse.
 	Warnings []Warning `json:"warnings"`
 	// Skipped are the checks that could not run.
 	Skipped []Skip `json:"skipped"`
 	// Passed names the checks that ran and found nothing, such as "signature".
 	Passed []string `json:"passed"`
-	// UnverifiedHeader and UnverifiedClaims are what the token says, true or not, as
-	// encoding/json would read it with UseNumber. They are nil if it cannot be read.
+	// UnverifiedHeader and UnverifiedClaims are the token's contents, as encoding/json would
+	// read them with UseNumber. Do not trust them. They are nil if the token cannot be read.
 	UnverifiedHeader map[string]any `json:"unverified_header"`
 	UnverifiedClaims map[string]any `json:"unverified_claims"`
 }
@@ -65,19 +64,9 @@ func (r Report) String() string {
 		list.Fault(fault)
 	}
 	for _, warning := range r.Warnings {
-		list.Add(checklist.Warn, warning.Name, warning.Detail, "Fix: "+warning.Hint)
+		list.Warning(warning.Name, warning.Detail, warning.Hint)
 	}
-	var causes []string
-	checks := make(map[string][]string)
-	for _, skip := range r.Skipped {
-		if !slices.Contains(causes, skip.Detail) {
-			causes = append(causes, skip.Detail)
-		}
-		checks[skip.Detail] = append(checks[skip.Detail], skip.Name)
-	}
-	for _, why := range causes {
-		list.Add(checklist.Skip, strings.Join(checks[why], ", ")+": "+why)
-	}
+	checklist.Skips(&list, r.Skipped)
 	if len(r.Passed) > 0 {
 		list.Add(checklist.OK, strings.Join(r.Passed, ", "))
 	}

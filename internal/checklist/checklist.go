@@ -2,14 +2,17 @@
 package checklist
 
 import (
+	"cmp"
+	"regexp"
 	"strconv"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
 )
 
-// The marks that start an item. Every other line starts with a space.
+// The marks that start an item.
 const (
 	Fail = "FAIL"
 	Warn = "WARN"
@@ -17,32 +20,47 @@ const (
 	OK   = "OK"
 )
 
-const (
-	width  = 100
-	indent = "      "
-)
+// DefaultWidth is the width of text that does not go to a terminal.
+const DefaultWidth = 100
+
+const indent = "      "
 
 // A List is a checklist being written. Its text must be safe to print already.
 type List struct {
 	strings.Builder
+	// Width is the number of columns to wrap at. Zero means DefaultWidth.
+	Width int
 }
 
 // Add writes an item, with each paragraph wrapped under the first.
 func (l *List) Add(mark string, paragraphs ...string) {
 	for _, paragraph := range paragraphs {
-		line := mark + indent[len(mark):]
-		for i, word := range words(paragraph) {
-			if i > 0 && utf8.RuneCountInString(line+" "+word) > width {
-				l.WriteString(line + "\n")
-				line = indent
-			} else if i > 0 {
-				line += " "
-			}
-			line += word
-		}
-		l.WriteString(line + "\n")
+		l.Hang(mark+indent[len(mark):], indent, paragraph)
 		mark = ""
 	}
+}
+
+// Paragraph writes wrapped text that is not indented.
+func (l *List) Paragraph(paragraph string) { l.Hang("", "", paragraph) }
+
+// Hang writes a wrapped paragraph, with first before its first line and rest before the others.
+// A word or a quoted value is never broken, even if it is wider than the list.
+func (l *List) Hang(first, rest, paragraph string) {
+	l.WriteString(first)
+	used := columns(first)
+	for i, word := range words(paragraph) {
+		switch {
+		case i == 0:
+		case used+1+columns(word) > cmp.Or(l.Width, DefaultWidth):
+			l.WriteString("\n" + rest)
+			used = columns(rest)
+		default:
+			word = " " + word
+		}
+		l.WriteString(word)
+		used += columns(word)
+	}
+	l.WriteString("\n")
 }
 
 // Fault writes an item for a refusal.
@@ -50,21 +68,51 @@ func (l *List) Fault(fault *taberrors.Error) {
 	l.Add(Fail, fault.Code.Error()+" ("+string(fault.Reason)+")", fault.Detail, "Fix: "+fault.Hint)
 }
 
-// words splits at spaces outside double quotes, so that a quoted value stays whole.
-func words(paragraph string) []string {
-	var words []string
-	start, quoted := 0, false
-	for i := 0; i < len(paragraph); i++ {
-		switch c := paragraph[i]; {
-		case c == '\\':
-			i++
-		case c == '"':
-			quoted = !quoted
-		case c == ' ' && !quoted:
-			words, start = append(words, paragraph[start:i]), i+1
+// Warning writes an item for a warning.
+func (l *List) Warning(name, detail, hint string) { l.Add(Warn, name, detail, "Fix: "+hint) }
+
+// A Skipped is a check that could not run. It has the fields of jwt.Skip, which this package cannot import.
+type Skipped = struct {
+	Name   string `json:"name"`
+	Detail string `json:"detail"`
+}
+
+// Skips writes one item for each reason for which checks could not run.
+func Skips[S ~Skipped](l *List, skips []S) {
+	var reasons []string
+	checks := make(map[string][]string)
+	for _, skip := range skips {
+		name, why := Skipped(skip).Name, Skipped(skip).Detail
+		if checks[why] == nil {
+			reasons = append(reasons, why)
+		}
+		checks[why] = append(checks[why], name)
+	}
+	for _, why := range reasons {
+		l.Add(Skip, strings.Join(checks[why], ", ")+": "+why)
+	}
+}
+
+// A word runs to the next space outside a pair of double quotes, so that a quoted value stays whole.
+var wordPattern = regexp.MustCompile(`(?:"(?:\\.|[^"\\])*"|\\[^ ]|[^ ])+`)
+
+func words(paragraph string) []string { return wordPattern.FindAllString(paragraph, -1) }
+
+// columns estimates how wide a terminal draws s. The full tables would weigh on the core packages.
+func columns(s string) int {
+	total := 0
+	for _, r := range s {
+		switch {
+		case r < utf8.RuneSelf:
+			total++
+		case unicode.Is(unicode.Mn, r):
+		case unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Hangul):
+			total += 2
+		default:
+			total++
 		}
 	}
-	return append(words, paragraph[start:])
+	return total
 }
 
 // Count writes "1 fault" or "2 faults".
