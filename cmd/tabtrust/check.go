@@ -14,9 +14,9 @@ func checkCommand() *cli.Command {
 		Name:      "check",
 		Usage:     "show every fault of a token, each with its fix",
 		ArgsUsage: "[TOKEN | FILE | -]",
-		Description: `Reads standard input by default, which keeps the token out of your shell's history.
-It never spends the token, and contacts only --issuer and the key set that it names, or --jwks.
-With neither, the signature is not checked.
+		Description: `Reads standard input by default, which keeps the token out of your shell's history. ` +
+			`It never spends the token, and contacts only --issuer and the key set that it names, or --jwks. ` +
+			`With neither, the signature is not checked.
 
 Examples:
   tabtrust check < token.txt
@@ -35,6 +35,7 @@ Examples:
 			&cli.BoolFlag{Name: "iframe-auth", Usage: "the token goes in the frame's URL"},
 			&cli.BoolFlag{Name: "on-demand", Usage: "the site has on-demand access and the usage-based licence"},
 			&cli.StringFlag{Name: "at", Usage: "judge at this `TIME`, as 2026-03-01T12:00:00Z or seconds since 1970", DefaultText: "now"},
+			&cli.BoolFlag{Name: "verbose", Usage: "list every check by name, those that passed too, and show long claims whole"},
 		},
 		Action: runCheck,
 	}
@@ -51,7 +52,8 @@ func runCheck(ctx context.Context, cmd *cli.Command) error {
 	checker, err := check.New(check.Options{
 		Site: cmd.String("site"), Audience: cmd.String("audience"), Issuer: cmd.String("issuer"), JWKS: cmd.String("jwks"),
 		Scopes: cmd.StringSlice("scope"), Origin: cmd.String("origin"), Allow: cmd.StringSlice("allow"),
-		IframeAuth: cmd.Bool("iframe-auth"), OnDemand: cmd.Bool("on-demand"), At: cmd.String("at"), Client: client,
+		IframeAuth: cmd.Bool("iframe-auth"), OnDemand: cmd.Bool("on-demand"), At: cmd.String("at"),
+		Verbose: cmd.Bool("verbose"), Client: client,
 	})
 	if err != nil {
 		return err

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 
 	"github.com/urfave/cli/v3"
 
@@ -11,20 +12,29 @@ import (
 func explainCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "explain",
-		Usage:     "say what one of Tableau's error codes means, and how to fix it",
+		Usage:     "say what an error code, a reason or a warning means, and how to fix it",
 		ArgsUsage: "[CODE | NAME | TEXT | FILE | -]",
-		Description: `Also finds the code in a REST API error (XML or JSON, in any language) or a vizloaderror message.
-Reads standard input by default.
+		Description: `Also finds the code in a REST API error (XML or JSON, in any language) or a vizloaderror message. ` +
+			`Reads standard input by default.
 
 Examples:
   tabtrust explain 10084
   tabtrust explain JTI_ALREADY_USED
-  tabtrust explain < response.xml`,
+  tabtrust explain < response.xml
+  tabtrust explain subject_not_email
+  tabtrust explain --list`,
+		Flags:  []cli.Flag{&cli.BoolFlag{Name: "list", Usage: "list all codes with their reasons, and all warnings"}},
 		Action: runExplain,
 	}
 }
 
 func runExplain(_ context.Context, cmd *cli.Command) error {
+	if cmd.Bool("list") {
+		if cmd.Args().Present() {
+			return errors.New("give --list or something to explain, not both")
+		}
+		return show(cmd, explain.All())
+	}
 	explanation, err := explain.Arguments(cmd.Args().Slice())
 	if err != nil {
 		return err

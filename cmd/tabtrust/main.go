@@ -3,31 +3,40 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"runtime/debug"
 
 	"github.com/urfave/cli/v3"
 
-	"github.com/tabtrust/tabtrust/internal/command/input"
+	"github.com/tabtrust/tabtrust/internal/advice"
 	"github.com/tabtrust/tabtrust/internal/command/terminal"
-	"github.com/tabtrust/tabtrust/internal/text"
+	"github.com/tabtrust/tabtrust/internal/command/usage"
 )
 
+// commands returns the commands in the order of the help. Each has a file here with its
+// flags, and a package under internal/command that does the work.
+func commands() []*cli.Command {
+	return []*cli.Command{
+		checkCommand(),
+		issuerCommand(),
+		explainCommand(),
+	}
+}
+
 func main() {
+	cli.HelpPrinter = usage.PrintHelp
 	app := newApp()
 	err := app.Run(context.Background(), os.Args)
 	if status, ok := errors.AsType[exitStatus](err); ok || err == nil {
 		os.Exit(int(status))
 	}
-	message := input.HideTokens(text.Of(err))
-	if app.Bool("json") {
+	message := usage.Message(app, err)
+	if usage.WantsJSON(os.Args[1:]) {
 		_ = terminal.PrintJSON(map[string]string{"error": message})
 	}
-	fmt.Fprintln(os.Stderr, "tabtrust:", message)
+	terminal.Note("tabtrust: " + message)
 	os.Exit(2)
 }
 
@@ -38,29 +47,54 @@ func newApp() *cli.Command {
 		Usage:   "debug Tableau connected-app tokens and their issuers, with no Tableau site",
 		Description: "Exit status: 0 no fault, 1 faults, 2 wrong usage or could not judge.\n" +
 			"The rules come from Tableau's documentation and public reports, not from a live site.",
-		Flags:    []cli.Flag{&cli.BoolFlag{Name: "json", Usage: "print JSON"}},
-		Commands: []*cli.Command{checkCommand(), issuerCommand(), explainCommand()},
-		Action: func(_ context.Context, app *cli.Command) error {
-			// The argument is not repeated, since it may be a token.
-			if app.Args().Present() {
-				return errors.New("unknown command: expected check, issuer or explain; see tabtrust --help")
-			}
-			return cmp.Or(cli.ShowRootCommandHelp(app), error(exitStatus(2)))
-		},
+		Flags:                           []cli.Flag{&cli.BoolFlag{Name: "json", Usage: "print JSON"}},
+		Commands:                        commands(),
+		Action:                          needCommand,
+		OnUsageError:                    onUsageError,
 		EnableShellCompletion:           true,
-		ConfigureShellCompletionCommand: func(completion *cli.Command) { completion.Hidden = false },
+		ConfigureShellCompletionCommand: configureCompletion,
 		ExitErrHandler:                  func(context.Context, *cli.Command, error) {}, // main decides
 	}
-	for _, command := range append(app.Commands, app) {
-		command.HideHelpCommand = command != app // "help" may be a file's name
-		if command != app {                      // as in: tabtrust check FILE --help
-			command.CommandNotFound = func(_ context.Context, command *cli.Command, _ string) { _ = cli.ShowSubcommandHelp(command) }
-		}
-		command.OnUsageError = func(_ context.Context, command *cli.Command, err error, _ bool) error {
-			return fmt.Errorf("%w; see %s --help", err, command.FullName())
+	for _, command := range app.Commands {
+		command.OnUsageError = onUsageError
+		command.HideHelpCommand = true // "help" may be a file's name
+		// This shows the help for: tabtrust check FILE --help
+		command.CommandNotFound = func(_ context.Context, command *cli.Command, _ string) { _ = cli.ShowSubcommandHelp(command) }
+		// Hints then name this command's flags, and no Go field.
+		command.Before = func(ctx context.Context, command *cli.Command) (context.Context, error) {
+			return advice.ForCommand(ctx, usage.FlagNames(command)...), nil
 		}
 	}
 	return app
+}
+
+func needCommand(_ context.Context, app *cli.Command) error {
+	switch {
+	case app.Args().Present():
+		return usage.UnknownCommand(app, app.Args().First())
+	case app.Bool("json"):
+		return errors.New("expected a command; see tabtrust --help")
+	default:
+		_ = cli.ShowRootCommandHelp(app)
+		return exitStatus(2)
+	}
+}
+
+func onUsageError(_ context.Context, command *cli.Command, err error, _ bool) error {
+	return usage.FlagError(command, err)
+}
+
+func configureCompletion(completion *cli.Command) {
+	completion.Hidden = false
+	completion.Usage = "print a completion script for bash, zsh, fish or pwsh"
+	completion.Description = `Completion in bash needs the bash-completion package. Add your shell's line to its start-up file:
+  source <(tabtrust completion bash)
+  source <(tabtrust completion zsh)
+  tabtrust completion fish | source
+  tabtrust completion pwsh > tabtrust.ps1; . ./tabtrust.ps1`
+	for _, command := range append(completion.Commands, completion) {
+		command.OnUsageError = onUsageError
+	}
 }
 
 func version() string {

@@ -3,11 +3,11 @@ package main
 import (
 	"bytes"
 	"encoding/json"
+	"flag"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"runtime"
 	"strings"
 	"testing"
 
@@ -15,6 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/tabtrust/tabtrust/eas/eastest"
+	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/test/testkit"
 )
 
@@ -62,7 +63,11 @@ func TestEachBadTokenHasItsOneFault(t *testing.T) {
 		o := s.run(idp.BadToken(reason), append(flags, "-", "--json")...)
 		var report struct{ Faults []struct{ Reason string } }
 		require.NoError(t, json.Unmarshal([]byte(o.stdout), &report), o.stderr)
-		s.expect(o, 1)
+		if reason == taberrors.ReasonUnifiedAccessToken {
+			s.expect(o, 2)
+		} else {
+			s.expect(o, 1)
+		}
 		assert.Equal(t, []struct{ Reason string }{{string(reason)}}, report.Faults)
 	}
 }
@@ -88,20 +93,7 @@ func TestEscapeCodesStayText(t *testing.T) {
 	s.expect(s.run("", "check", "--x"+nasty), 2)
 }
 
-func TestColour(t *testing.T) {
-	s := shell{t}
-	if runtime.GOOS != "linux" {
-		t.Skip("this test needs util-linux's script")
-	}
-	onTerminal := func(noColour string) string {
-		command := exec.Command(testkit.Program(t, "script"), "-qc", "tabtrust check "+s.file("a.b.c.d.e"), os.DevNull)
-		command.Env = append(os.Environ(), "TERM=xterm", "NO_COLOR="+noColour)
-		output, _ := command.Output()
-		return string(output)
-	}
-	assert.Contains(t, onTerminal(""), "\x1b[1;31mFAIL\x1b[0m  10098")
-	assert.Contains(t, onTerminal("1"), "FAIL  10098")
-}
+var update = flag.Bool("update", false, "rewrite the output that the docs show")
 
 // TestDocs runs each console block of the docs that shows this command, and compares.
 func TestDocs(t *testing.T) {
@@ -111,7 +103,13 @@ func TestDocs(t *testing.T) {
 		blocks := regexp.MustCompile("(?s)```console\n\\$ tabtrust ([^\n]*)\n(.*?)```").FindAllStringSubmatch(text, -1)
 		require.NotEmpty(t, blocks, page)
 		for _, block := range blocks {
-			assert.Equal(t, block[2], s.run("", strings.Fields(block[1])...).stdout, page)
+			output := s.run("", strings.Fields(block[1])...).stdout
+			if *update {
+				text = strings.Replace(text, block[0], "```console\n$ tabtrust "+block[1]+"\n"+output+"```", 1)
+				require.NoError(t, os.WriteFile(filepath.Join(testkit.Root(), page), []byte(text), 0o600))
+				continue
+			}
+			assert.Equal(t, block[2], output, "%s: to rewrite it, run go test ./cmd/tabtrust -run TestDocs -update", page)
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"os"
 	"strconv"
 
 	"github.com/urfave/cli/v3"
@@ -10,13 +11,13 @@ import (
 )
 
 // A result is what a command prints: its Text, or with --json the value itself.
-type result interface{ Text() string }
+type result interface{ Text(width int) string }
 
 func show(cmd *cli.Command, r result) error {
 	if cmd.Bool("json") {
 		return terminal.PrintJSON(r)
 	}
-	return terminal.Print(r.Text())
+	return terminal.Print(r.Text(terminal.Width(os.Stdout)))
 }
 
 // conclude shows a result, and ends the command with the verdict's exit status.

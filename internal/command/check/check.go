@@ -6,9 +6,8 @@ import (
 	"slices"
 
 	"github.com/tabtrust/tabtrust/eas"
-	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/advice"
 	"github.com/tabtrust/tabtrust/internal/audit"
-	"github.com/tabtrust/tabtrust/internal/command/client"
 	"github.com/tabtrust/tabtrust/jwt"
 )
 
@@ -47,11 +46,10 @@ func (c *Checker) Check(ctx context.Context, raw string) (result Result, err err
 		return Result{}, err
 	}
 	c.skipVacuous(&report)
-	nameFlags(report.Faults)
 	if c.options.Issuer != "" && c.options.JWKS == "" && slices.Contains(report.Passed, "key") {
-		warnOfOneDocument(&report, audit.Documents(ctx, c.options.Client, c.options.Issuer))
+		warnOfOneDocument(ctx, &report, audit.Documents(ctx, c.options.Client, c.options.Issuer))
 	}
-	return Result{Report: report, hasKeys: c.server != nil}, nil
+	return Result{Report: report, options: c.options}, nil
 }
 
 // skipVacuous keeps a check that had nothing to compare with from reading as passed.
@@ -70,21 +68,10 @@ func (c *Checker) skipVacuous(report *jwt.Report) {
 	}
 }
 
-func nameFlags(faults []*taberrors.Error) {
-	for _, fault := range faults {
-		switch fault.Reason {
-		case taberrors.ReasonOnDemandDisabled, taberrors.ReasonOnDemandUnlicensed:
-			fault.Hint += " If the site has it, pass --on-demand."
-		case taberrors.ReasonExpired:
-			fault.Hint += " To judge an old token as it was, pass --at."
-		}
-	}
-	client.SuggestCA(faults)
-}
-
-func warnOfOneDocument(report *jwt.Report, documents []audit.Document) {
+func warnOfOneDocument(ctx context.Context, report *jwt.Report, documents []audit.Document) {
 	for _, document := range documents {
 		if !document.Usable {
+			advice.Amend(ctx, document.Fault)
 			report.Warnings = append(report.Warnings,
 				jwt.Warning{Name: "one_document", Detail: document.Fault.Detail, Hint: document.Fault.Hint})
 		}

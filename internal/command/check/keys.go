@@ -7,6 +7,7 @@ import (
 	"github.com/tabtrust/tabtrust/eas"
 	"github.com/tabtrust/tabtrust/internal/command/input"
 	"github.com/tabtrust/tabtrust/internal/discovery"
+	"github.com/tabtrust/tabtrust/internal/keyset"
 	"github.com/tabtrust/tabtrust/jwt"
 )
 
@@ -16,7 +17,7 @@ func (o Options) server() (*eas.Server, error) {
 	switch {
 	case o.JWKS == "" && o.Issuer == "":
 		return nil, nil
-	case strings.Contains(o.JWKS, "://"):
+	case strings.Contains(o.JWKS, "://") && !strings.Contains(o.JWKS, "{"):
 		server.JWKSURL = o.JWKS
 	case o.JWKS != "":
 		content, err := input.File(o.JWKS)
@@ -24,6 +25,13 @@ func (o Options) server() (*eas.Server, error) {
 			return nil, fmt.Errorf("--jwks: %w", err)
 		}
 		server.JWKS = []byte(content)
+		set, err := keyset.Parse(server.JWKS)
+		if err == nil {
+			err = set.CheckUsable()
+		}
+		if err != nil {
+			return nil, fmt.Errorf("--jwks: %s cannot be used as a key set: %w", input.Name(o.JWKS), err)
+		}
 	}
 	return server, nil
 }

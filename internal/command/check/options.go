@@ -25,6 +25,7 @@ type Options struct {
 	IframeAuth     bool
 	OnDemand       bool
 	At             string
+	Verbose        bool // lists the checks by name, and shows long claims whole
 	Client         *http.Client
 }
 

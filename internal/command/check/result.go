@@ -1,68 +1,79 @@
 package check
 
 import (
-	"fmt"
-	"maps"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
-	"github.com/tabtrust/tabtrust/internal/command/terminal"
+	"github.com/tabtrust/tabtrust/internal/checklist"
 	"github.com/tabtrust/tabtrust/internal/command/verdict"
-	"github.com/tabtrust/tabtrust/internal/text"
 	"github.com/tabtrust/tabtrust/jwt"
 )
 
 // A Result is what was found in a token.
 type Result struct {
 	jwt.Report
-	hasKeys bool
+	options Options
 }
 
 // Verdict says whether the token passed.
-func (r Result) Verdict() verdict.Verdict { return verdict.Of(r.Faults, (*taberrors.Error).Temporary) }
-
-// Text returns the result for a person to read.
-func (r Result) Text() string {
-	return describeToken(r.Report) + r.String() + "\n" + signatureNotice(r.Report, r.hasKeys)
+func (r Result) Verdict() verdict.Verdict {
+	if r.isUnifiedAccessToken() {
+		return verdict.Unknown
+	}
+	return verdict.Of(r.Faults, (*taberrors.Error).Temporary)
 }
 
-func signatureNotice(report jwt.Report, hasKeys bool) string {
-	switch {
-	case !hasKeys:
-		return "The signature was NOT checked. To check it, pass --issuer or --jwks.\n"
-	case slices.ContainsFunc(report.Skipped, func(skip jwt.Skip) bool { return skip.Name == "signature" }):
-		return "The signature was NOT checked.\n"
+func (r Result) isUnifiedAccessToken() bool {
+	return slices.ContainsFunc(r.Faults, func(fault *taberrors.Error) bool { return fault.Reason == taberrors.ReasonUnifiedAccessToken })
+}
+
+// MarshalJSON writes the report with its verdict.
+func (r Result) MarshalJSON() ([]byte, error) { return r.Verdict().AddTo(r.Report) }
+
+// Text returns the result for a person to read: the token, what is wrong with it, what was
+// not checked, and the verdict.
+func (r Result) Text(width int) string {
+	list := &checklist.List{Width: width}
+	r.describeToken(list)
+	for _, fault := range r.Faults {
+		list.Fault(fault)
+	}
+	for _, warning := range r.Warnings {
+		list.Warning(warning.Name, warning.Detail, warning.Hint)
+	}
+	if r.options.Verbose {
+		checklist.Skips(list, r.Skipped)
+		if len(r.Passed) > 0 {
+			list.Add(checklist.OK, strings.Join(r.Passed, ", "))
+		}
+	} else {
+		r.describeSkipped(list)
+	}
+	list.WriteString("\n")
+	list.Paragraph(r.summary())
+	return list.String()
+}
+
+// summary is the verdict in one sentence.
+func (r Result) summary() string {
+	warnings := checklist.Count(len(r.Warnings), "warning")
+	switch v, signed := r.Verdict(), slices.Contains(r.Passed, "signature"); {
+	case r.isUnifiedAccessToken():
+		return "Could not judge the token, because it is a unified access token and not a connected app's."
+	case v == verdict.Unknown:
+		return "Could not judge the token, because its issuer's keys could not be fetched."
+	case v == verdict.Fail && len(r.Warnings) > 0:
+		return "Expect Tableau to refuse this token: it has " + checklist.Count(len(r.Faults), "fault") + " and " + warnings + "."
+	case v == verdict.Fail:
+		return "Expect Tableau to refuse this token: it has " + checklist.Count(len(r.Faults), "fault") + "."
+	case !signed && len(r.Warnings) > 0:
+		return "No fault was found, but the token has " + warnings + ", and its signature was NOT checked."
+	case !signed:
+		return "No fault was found, but the token's signature was NOT checked."
+	case len(r.Warnings) > 0:
+		return "No fault was found, but the token has " + warnings + ", so Tableau may still refuse it."
 	default:
-		return ""
+		return "The token passed every check that could run, including its signature."
 	}
-}
-
-func describeToken(report jwt.Report) string {
-	if report.UnverifiedClaims == nil {
-		return ""
-	}
-	title := "Claims (not verified)"
-	if slices.Contains(report.Passed, "signature") {
-		title = "Claims"
-	}
-	return "Header\n" + describeMembers(report.UnverifiedHeader) + title + "\n" + describeMembers(report.UnverifiedClaims) + "\n"
-}
-
-func describeMembers(members map[string]any) string {
-	const longest = 200 // --json has each value whole
-	var lines strings.Builder
-	for _, name := range slices.Sorted(maps.Keys(members)) {
-		value := terminal.JSON(members[name], "")
-		if runes := []rune(value); len(runes) > longest {
-			value = string(runes[:longest]) + "..."
-		}
-		if seconds, err := strconv.ParseFloat(value, 64); err == nil && (name == "exp" || name == "nbf" || name == "iat") && seconds >= 0 && seconds < 1e11 {
-			value += " (" + time.Unix(int64(seconds), 0).UTC().Format(time.RFC3339) + ")"
-		}
-		fmt.Fprintf(&lines, "  %-6s %s\n", text.Short(name)+":", value)
-	}
-	return lines.String()
 }

@@ -4,11 +4,9 @@ package client
 import (
 	"crypto/tls"
 	"crypto/x509"
-	"errors"
 	"fmt"
 	"net/http"
 
-	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/command/input"
 )
 
@@ -23,16 +21,7 @@ func Trusting(caFile string) (*http.Client, error) {
 		roots = x509.NewCertPool()
 	}
 	if !roots.AppendCertsFromPEM([]byte(certificates)) {
-		return nil, errors.New("--ca: the file has no certificate in PEM form, which starts with -----BEGIN CERTIFICATE-----")
+		return nil, fmt.Errorf(`--ca: %s has no certificate in PEM form, which starts with "-----BEGIN CERTIFICATE-----"`, input.Name(caFile))
 	}
 	return &http.Client{Transport: &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: &tls.Config{RootCAs: roots}}}, nil
-}
-
-// SuggestCA names the flag that mends a fault with an unknown certificate authority.
-func SuggestCA(faults []*taberrors.Error) {
-	for _, fault := range faults {
-		if _, ok := errors.AsType[x509.UnknownAuthorityError](fault); ok {
-			fault.Hint += " For a private CA, pass --ca."
-		}
-	}
 }

@@ -9,41 +9,50 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/tabtrust/tabtrust/internal/strictjson"
-	"github.com/tabtrust/tabtrust/internal/text"
+	"github.com/tabtrust/tabtrust/internal/advice"
 )
 
 // jsonStart is how base64 begins for {" and a letter, and so how a JWT does.
 const jsonStart = "eyJ"
 
-// A wrapping is something that people have around a token. remove returns the input
-// unchanged if it has no such wrapping.
+// A wrapping is something that people have around a token. Its remove returns the input
+// unchanged if the input has no such wrapping.
 type wrapping struct {
 	name   string
 	remove func(string) (string, error)
+	// proper means that a token belongs there, so that finding it there is no sign of a mistake.
+	proper bool
 }
 
 var wrappings = []wrapping{
-	{"its quotes", unquote},
-	{"the JSON around it", fromJSON},
-	{"its Bearer prefix", fromBearer},
-	{"the URL or name before it", fromParameters},
-	{"the white space in it", joinLines},
+	{name: "its quotes", remove: unquote},
+	{name: "the Sign In request", remove: fromSignInJSON, proper: true},
+	{name: "the JSON around it", remove: fromJSON},
+	{name: "its Bearer prefix", remove: fromBearer},
+	{name: "the file's settings", remove: fromSettings, proper: true},
+	{name: "the XML or HTML", remove: fromMarkup, proper: true},
+	{name: "the comments around it", remove: withoutComments},
+	{name: "the URL or name before it", remove: fromParameters},
+	{name: "the white space in it", remove: joinLines},
 }
 
-// Extract finds the one token in what someone pasted or saved, and names what it
-// took away. Whatever else is wrong with the token is for the rules to find.
-func Extract(input string) (token string, removed []string, err error) {
+// Extract finds the one token in what someone pasted or saved, and returns a note on what it
+// took away, if anything. Whatever else is wrong with the token is for the rules to find.
+func Extract(input string) (token, note string, err error) {
 	const deepest = 10
+	var removed []wrapping
 	token = trim(input)
 	for range deepest {
+		if isForTheRules(token) {
+			break
+		}
 		before := token
 		for _, w := range wrappings {
 			if token, err = w.remove(before); err != nil {
-				return "", nil, err
+				return "", "", err
 			}
 			if token = trim(token); token != before {
-				removed = append(removed, w.name)
+				removed = append(removed, w)
 				break
 			}
 		}
@@ -52,9 +61,33 @@ func Extract(input string) (token string, removed []string, err error) {
 		}
 	}
 	if token == "" {
-		return "", nil, errors.New("there is no token in the input")
+		return "", "", errors.New("there is no token in the input")
 	}
-	return token, slices.Compact(removed), nil
+	return token, noteOn(removed), nil
+}
+
+func noteOn(removed []wrapping) string {
+	var sentences, improper []string
+	for _, w := range removed {
+		if w.proper {
+			sentences, improper = []string{"Found the token in " + w.name + "."}, nil
+		} else {
+			improper = append(improper, w.name)
+		}
+	}
+	if len(improper) > 0 {
+		sentences = append(sentences, "Read the token without "+strings.Join(slices.Compact(improper), ", ")+". Tableau needs it bare.")
+	}
+	return strings.Join(sentences, " ")
+}
+
+var pythonBytes = regexp.MustCompile(`^(?:bytearray\()?b['"]` + jsonStart + `[\w.=+/-]*['"]\)?$`)
+
+// isForTheRules reports whether s is what a faulty program sends in place of a token.
+// Tidying that up would hide the fault, which the rules name.
+func isForTheRules(s string) bool {
+	isWrapped := bearerPrefix.MatchString(s) || quoted.MatchString(s) || attribute.MatchString(s) || comment.MatchString(s) && !strings.HasPrefix(s, "#{")
+	return pythonBytes.MatchString(s) || s != "" && !isWrapped && advice.IsPlaceholder(s)
 }
 
 // isBlank also covers the zero-width characters that copying from a web page adds.
@@ -70,33 +103,10 @@ func unquote(s string) (string, error) {
 	if fenced := codeFence.FindStringSubmatch(s); fenced != nil {
 		return fenced[1], nil
 	}
+	if len(s) > 2 && s[0] == '"' && s[len(s)-1] == '"' && pythonBytes.MatchString(s[1:len(s)-1]) {
+		return s[1 : len(s)-1], nil
+	}
 	return quoted.ReplaceAllString(s, "$1"), nil
-}
-
-func fromJSON(s string) (string, error) {
-	if !strings.HasPrefix(s, "{") {
-		return s, nil
-	}
-	response, err := strictjson.ParseDocument([]byte(s))
-	if err != nil {
-		return "", fmt.Errorf("the input starts like a token response, but %w", err)
-	}
-	var found []string
-	for _, name := range tokenNames {
-		if value, ok := response.Get(name).Text(); ok {
-			found = append(found, value)
-		}
-	}
-	switch failure, failed := response.Get("error").Text(); {
-	case len(found) > 0:
-		return theOnly(found, "the JSON")
-	case failed:
-		return "", errors.New("the input is the issuer's refusal to give a token: " + text.Quote(failure))
-	case response.Get("id_token") != "":
-		return "", errors.New("the token response has an id_token but no access_token: to check the id_token, give it alone")
-	default:
-		return "", errors.New("the input is JSON with no access_token: give the encoded token, or the issuer's token response")
-	}
 }
 
 var bearerPrefix = regexp.MustCompile(`(?i)^(authorization\s*:\s*)?bearer(\s+|$)`)
@@ -133,13 +143,15 @@ func fromParameters(s string) (string, error) {
 }
 
 func theOnly(found []string, where string) (string, error) {
-	if found = slices.Compact(found); len(found) > 1 {
+	if found = slices.Compact(slices.Sorted(slices.Values(found))); len(found) > 1 {
 		return "", fmt.Errorf("%s has %d tokens: give one", where, len(found))
 	}
 	return found[0], nil
 }
 
 var (
+	// anyJWT also matches an encrypted or damaged token, but not a secret that is base64 of JSON.
+	anyJWT     = regexp.MustCompile(jsonStart + `[\w=+/\s-]*(?:\.|%2[Ee])`)
 	tokenStart = regexp.MustCompile(jsonStart + `[\w-]*\.` + jsonStart)
 	tokenPiece = regexp.MustCompile(`^[\w.=+/-]+$`)
 )
@@ -177,8 +189,8 @@ func goesOnPastItsSignature(joined string, pieces []string) bool {
 
 func hasWholeSignature(token string) bool {
 	segments := strings.Split(token, ".")
-	// ES256 and EdDSA, ES384, ES512, and RSA of 2048, 3072 and 4096 bits, in base64.
-	return len(segments) == 3 && slices.Contains([]int{86, 128, 176, 342, 512, 683}, len(segments[2]))
+	// HS256, ES256 and EdDSA, ES384, ES512, and RSA of 2048, 3072 and 4096 bits, in base64.
+	return len(segments) == 3 && slices.Contains([]int{43, 86, 128, 176, 342, 512, 683}, len(segments[2]))
 }
 
 var anyToken = regexp.MustCompile(jsonStart + `[\w.=-]+`)

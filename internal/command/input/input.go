@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
+	"regexp"
 	"strings"
 
 	"golang.org/x/text/encoding/unicode"
@@ -18,33 +20,89 @@ import (
 
 const maxInputBytes = 1 << 20
 
-// Argument returns standard input for no argument or "-", else the file of that
-// name if there is one, else the argument itself if isLiteral agrees.
-func Argument(args []string, isLiteral func(string) bool) (string, error) {
+// Argument returns standard input if there is no argument or it is "-", else the file of that
+// name if there is one, else the argument itself if isLiteral agrees. At a terminal, it asks for what.
+func Argument(args []string, what string, isLiteral func(string) bool) (string, error) {
 	if len(args) == 0 || args[0] == "-" {
-		if terminal.Is(os.Stdin) {
-			fmt.Fprintln(os.Stderr, "Paste it, then press Enter and Ctrl-D (Ctrl-Z and Enter on Windows).")
-		}
-		return readText(os.Stdin)
+		return standardInput(what)
 	}
-	if _, err := os.Stat(args[0]); err == nil {
+	_, err := os.Stat(args[0])
+	switch {
+	case err == nil:
 		return File(args[0])
-	}
-	if !isLiteral(args[0]) {
+	case isLiteral(args[0]):
+		return args[0], nil
+	case !LooksLikeFile(args[0]):
 		// The argument is not repeated, since it may be a secret.
 		return "", errors.New("the argument is neither a file that exists nor a JWT, which starts with " + jsonStart)
+	default:
+		return File(args[0])
 	}
-	return args[0], nil
 }
 
-// File reads a text file of up to 1 MiB.
+func standardInput(what string) (string, error) {
+	if !terminal.Is(os.Stdin) {
+		return readText(os.Stdin)
+	}
+	pasted, err := terminal.ReadPaste(what, maxInputBytes)
+	return string(pasted), err
+}
+
+// File reads a text file of up to 1 MiB. Its errors name the file.
 func File(name string) (string, error) {
 	file, err := os.Open(name)
-	if failure, ok := errors.AsType[*os.PathError](err); ok {
-		return "", fmt.Errorf("cannot open %s: %w", text.Quote(name), failure.Err)
+	if err != nil && secretLike.MatchString(name) {
+		return "", errors.New("expected the name of a file, and found what looks like its contents: save that in a file")
+	}
+	if err != nil {
+		return "", fmt.Errorf("cannot open %s: %w", Name(name), withoutPath(err))
 	}
 	defer func() { _ = file.Close() }()
-	return readText(file)
+	content, err := readText(file)
+	if err != nil {
+		return "", fmt.Errorf("cannot read %s: %w", Name(name), withoutPath(err))
+	}
+	return content, nil
+}
+
+// Name quotes a file's name for a message. Of a long path it keeps the end, which says most.
+func Name(path string) string {
+	const longest = 100
+	if len(path) > longest {
+		path = "..." + strings.ToValidUTF8(path[len(path)-longest:], "")
+	}
+	return text.Quote(path)
+}
+
+func withoutPath(err error) error {
+	if failure, ok := errors.AsType[*os.PathError](err); ok {
+		return failure.Err
+	}
+	return err
+}
+
+var (
+	// secretLike matches JSON, PEM, a token, and 32 bytes or more in base64 or hex.
+	secretLike = regexp.MustCompile(`^\s*\{|\n|-----BEGIN|` + jsonStart + `[\w-]{10}|^[\w+/-]{42,}=+$|^[\w+-]{43,}$`)
+	fileLike   = regexp.MustCompile(`^(?:\.\.?|~|[A-Za-z]:)[/\\]|\.[A-Za-z][A-Za-z0-9]{0,4}$|^\.env\.`)
+)
+
+// LooksLikeFile reports whether an argument was meant as a file's name, and is safe to repeat.
+func LooksLikeFile(arg string) bool {
+	dir := filepath.Dir(arg)
+	_, err := os.Stat(dir)
+	return !secretLike.MatchString(arg) && (fileLike.MatchString(arg) || len(dir) > 1 && err == nil)
+}
+
+// InFile adds the file's name to an error about its contents, if the argument named a file.
+func InFile(args []string, err error) error {
+	if err == nil || len(args) == 0 {
+		return err
+	}
+	if _, notFile := os.Stat(args[0]); notFile != nil {
+		return err
+	}
+	return fmt.Errorf("%s: %w", Name(args[0]), err)
 }
 
 // readText reads UTF-8 or UTF-16, with or without a byte-order mark.
@@ -76,15 +134,21 @@ func Token(args []string) (string, error) {
 	if len(args) > 1 {
 		return "", fmt.Errorf("expected one token or file, found %d arguments: put quotes around text that has spaces", len(args))
 	}
-	input, err := Argument(args, func(arg string) bool {
-		return strings.Contains(arg, jsonStart) || strings.Count(arg, ".") > 1 && len(arg) > 100
-	})
+	input, err := Argument(args, "the token", isToken)
 	if err != nil {
 		return "", err
 	}
-	raw, changes, err := Extract(input)
-	if len(changes) > 0 && err == nil {
-		fmt.Fprintf(os.Stderr, "Read the token without %s. Tableau needs it bare.\n", strings.Join(changes, ", "))
+	raw, note, err := Extract(input)
+	if note != "" {
+		terminal.Note(note)
 	}
-	return raw, err
+	return raw, InFile(args, err)
+}
+
+var tokenFileName = regexp.MustCompile(`^[a-z_-]*(token|jwt)[a-z_-]*$`)
+
+// isToken reports whether an argument that names no file was meant as the token itself.
+func isToken(arg string) bool {
+	return strings.Contains(arg, jsonStart) || strings.Count(arg, ".") > 1 && len(arg) > 100 && !LooksLikeFile(arg) ||
+		isForTheRules(arg) && !tokenFileName.MatchString(arg)
 }

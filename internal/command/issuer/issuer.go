@@ -3,12 +3,16 @@ package issuer
 
 import (
 	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
 	"fmt"
+	"net"
 	"net/http"
 
+	"github.com/tabtrust/tabtrust/internal/advice"
 	"github.com/tabtrust/tabtrust/internal/audit"
 	"github.com/tabtrust/tabtrust/internal/checklist"
-	"github.com/tabtrust/tabtrust/internal/command/client"
 	"github.com/tabtrust/tabtrust/internal/command/verdict"
 	"github.com/tabtrust/tabtrust/internal/keyset"
 	"github.com/tabtrust/tabtrust/internal/text"
@@ -18,32 +22,32 @@ import (
 type Result struct{ audit.Report }
 
 // Audit fetches and judges what the issuer publishes.
-func Audit(ctx context.Context, httpClient *http.Client, issuer string) Result {
-	report := audit.Issuer(ctx, httpClient, issuer)
-	client.SuggestCA(report.Faults)
+func Audit(ctx context.Context, client *http.Client, issuer string) Result {
+	report := audit.Issuer(ctx, client, issuer)
+	for _, fault := range report.Faults {
+		advice.Amend(ctx, fault)
+	}
 	return Result{report}
 }
 
 // Verdict says whether the server is fit to be registered.
 func (r Result) Verdict() verdict.Verdict { return verdict.Of(r.Faults, audit.Unanswered) }
 
-// Text returns the result for a person to read.
-func (r Result) Text() string {
-	summary := map[verdict.Verdict]string{verdict.Pass: "Fit to be registered.", verdict.Fail: "Not fit to be registered.", verdict.Unknown: "Could not judge: the server is down or out of reach."}
-	return describeIssuer(r.Report) + "\n" + summary[r.Verdict()] + "\n"
-}
+// MarshalJSON writes the report with its verdict.
+func (r Result) MarshalJSON() ([]byte, error) { return r.Verdict().AddTo(r.Report) }
 
-func describeIssuer(report audit.Report) string {
-	var list checklist.List
-	for _, fault := range report.Faults {
+// Text returns the result for a person to read.
+func (r Result) Text(width int) string {
+	list := checklist.List{Width: width}
+	for _, fault := range r.Faults {
 		list.Fault(fault)
 	}
-	for _, document := range report.Documents {
+	for _, document := range r.Documents {
 		if document.Usable {
 			list.Add(checklist.OK, document.Name+" names the key set "+text.Quote(document.KeysURL))
 		}
 	}
-	for _, key := range report.Keys {
+	for _, key := range r.Keys {
 		name, kind := "key "+text.Quote(key.ID), &keyset.Key{Kind: key.Kind, Bits: key.Bits, Algorithm: key.Algorithm}
 		switch {
 		case !key.Usable:
@@ -54,5 +58,40 @@ func describeIssuer(report audit.Report) string {
 			list.Add(checklist.OK, fmt.Sprintf("%s is usable: %v", name, kind))
 		}
 	}
+	list.WriteString("\n")
+	list.Paragraph(r.summary())
 	return list.String()
+}
+
+func (r Result) summary() string {
+	switch r.Verdict() {
+	case verdict.Pass:
+		return "Fit to be registered."
+	case verdict.Fail:
+		return "Not fit to be registered."
+	default:
+		return "Could not judge: " + obstacle(r.Faults[0]) + "."
+	}
+}
+
+// obstacle says what kept a fetch from getting an answer.
+func obstacle(err error) string {
+	_, untrusted := errors.AsType[x509.UnknownAuthorityError](err)
+	_, badCertificate := errors.AsType[*tls.CertificateVerificationError](err)
+	_, notTLS := errors.AsType[tls.RecordHeaderError](err)
+	network, _ := errors.AsType[*net.OpError](err)
+	switch {
+	case untrusted:
+		return "the server's certificate is not trusted here"
+	case badCertificate:
+		return "the server's certificate is not valid"
+	case errors.Is(err, http.ErrSchemeMismatch):
+		return "the server speaks plain HTTP, and not HTTPS"
+	case notTLS:
+		return "the server does not speak HTTPS"
+	case network != nil && network.Op == "remote error": // how crypto/tls marks the server's alert
+		return "the server refused the TLS handshake"
+	default:
+		return "the server is down or out of reach"
+	}
 }

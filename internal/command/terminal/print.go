@@ -4,19 +4,37 @@ package terminal
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 	"os"
 	"strconv"
 	"strings"
 	"unicode/utf16"
 
+	"golang.org/x/term"
+
 	"github.com/tabtrust/tabtrust/internal/checklist"
 )
 
 // Is reports whether a file is a terminal.
-func Is(file *os.File) bool {
-	info, err := file.Stat()
-	null, _ := os.Stat(os.DevNull)
-	return err == nil && info.Mode()&os.ModeCharDevice != 0 && !os.SameFile(info, null)
+func Is(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }
+
+// Width returns the number of columns to wrap at for a file: the terminal's, if it is one.
+func Width(file *os.File) int {
+	if width, _, err := term.GetSize(int(file.Fd())); err == nil && width > 0 {
+		return width
+	}
+	return checklist.DefaultWidth
+}
+
+// Note prints a message that is safe already on standard error. It is wrapped on a terminal,
+// and stays one line in a log.
+func Note(message string) {
+	list := checklist.List{Width: math.MaxInt}
+	if Is(os.Stderr) {
+		list.Width = Width(os.Stderr)
+	}
+	list.Paragraph(message)
+	fmt.Fprint(os.Stderr, list.String())
 }
 
 // Print prints text that is safe already, with its marks in colour on a terminal.
@@ -38,7 +56,7 @@ func PrintJSON(value any) error {
 	return err
 }
 
-// JSON also escapes what encoding/json leaves alone and a terminal may act on:
+// JSON returns a value as JSON. It also escapes what encoding/json leaves alone and a terminal may act on:
 // DEL, the C1 controls and the marks that reorder text.
 func JSON(value any, indent string) string {
 	var written, safe strings.Builder

@@ -2,6 +2,9 @@
 package verdict
 
 import (
+	"bytes"
+	"encoding/json"
+	"fmt"
 	"slices"
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
@@ -39,4 +42,15 @@ func (v Verdict) Status() int {
 	default:
 		return 2
 	}
+}
+
+// AddTo returns a result's JSON object with the verdict as its first member.
+func (v Verdict) AddTo(result any) ([]byte, error) {
+	var object bytes.Buffer
+	encoder := json.NewEncoder(&object)
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(result); err != nil {
+		return nil, err
+	}
+	return fmt.Appendf(nil, `{"verdict":%q,%s`, v, object.Bytes()[1:]), nil
 }

@@ -1,0 +1,80 @@
+package explain
+
+import (
+	"fmt"
+	"strings"
+
+	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/checklist"
+	"github.com/tabtrust/tabtrust/internal/refusal"
+)
+
+const bullet = "    -"
+
+type code struct {
+	Code    taberrors.Code `json:"code"`
+	Name    string         `json:"name"`
+	Meaning string         `json:"meaning"`
+	Fix     string         `json:"fix"`
+	// Causes are the faults for which we predict this code.
+	Causes []cause `json:"causes"`
+	// AlsoDocumented are causes that Tableau lists under this code, though we predict another or none.
+	AlsoDocumented []string `json:"also_documented,omitempty"`
+}
+
+type cause struct {
+	Reason taberrors.Reason `json:"reason"`
+	Fault  string           `json:"fault"`
+	Basis  string           `json:"basis"`
+	Trust  string           `json:"-"`
+}
+
+func explainCode(c taberrors.Code) code {
+	e := code{Code: c, Name: c.Name(), Meaning: c.Meaning(), Fix: c.Fix(), Causes: []cause{}}
+	for _, row := range refusal.Rows() {
+		if row.Code == c {
+			e.Causes = append(e.Causes, cause{row.Reason, plain(row.Fault), row.Basis, row.Trust})
+		}
+	}
+	for _, sentence := range refusal.AlsoDocumented[c] {
+		e.AlsoDocumented = append(e.AlsoDocumented, plain(sentence))
+	}
+	return e
+}
+
+func plain(markdown string) string { return strings.ReplaceAll(markdown, "`", "") }
+
+func onlyFor(trust string) string {
+	if trust == "" {
+		return ""
+	}
+	return "; " + trust + " trust only"
+}
+
+func (e code) Text(width int) string {
+	list := checklist.List{Width: width}
+	list.Paragraph(e.Code.Error())
+	list.Add("", e.Meaning, "Fix: "+e.Fix)
+
+	var documented, others []string
+	for _, c := range e.Causes {
+		line := fmt.Sprintf("%s: %s (%s%s)", c.Reason, c.Fault, c.Basis, onlyFor(c.Trust))
+		if strings.Contains(c.Basis, "documented") {
+			documented = append(documented, line)
+		} else {
+			others = append(others, line)
+		}
+	}
+	section := func(title string, lines []string) {
+		if len(lines) > 0 {
+			list.WriteString("\n")
+			list.Paragraph(title)
+		}
+		for _, line := range lines {
+			list.Add(bullet, line)
+		}
+	}
+	section("Causes that Tableau documents", append(documented, e.AlsoDocumented...))
+	section("Causes seen in public reports, or inferred by us", others)
+	return list.String()
+}

@@ -1,0 +1,49 @@
+package explain
+
+import (
+	"slices"
+	"strings"
+
+	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/advice"
+	"github.com/tabtrust/tabtrust/internal/checklist"
+)
+
+type catalogue struct {
+	Codes    []code    `json:"codes"`
+	Warnings []warning `json:"warnings"`
+}
+
+// All lists every code with its reasons, and every warning.
+func All() Explanation {
+	var all catalogue
+	for _, c := range taberrors.Codes() {
+		all.Codes = append(all.Codes, explainCode(c))
+	}
+	for _, kind := range advice.Warnings {
+		all.Warnings = append(all.Warnings, warning(kind))
+	}
+	return all
+}
+
+func (all catalogue) Text(width int) string {
+	list := checklist.List{Width: width}
+	for _, c := range all.Codes {
+		list.Hang("", "      ", c.Code.Error())
+		list.Add("", c.Meaning)
+		var reasons []string
+		for _, cause := range c.Causes {
+			if !slices.Contains(reasons, string(cause.Reason)) {
+				reasons = append(reasons, string(cause.Reason))
+			}
+		}
+		if len(reasons) > 0 {
+			list.Add("", "Reasons: "+strings.Join(reasons, ", "))
+		}
+	}
+	list.WriteString("\n")
+	for _, w := range all.Warnings {
+		list.Add(checklist.Warn, w.Name, w.Meaning)
+	}
+	return list.String()
+}

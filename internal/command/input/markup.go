@@ -1,0 +1,50 @@
+package input
+
+import (
+	"errors"
+	"html"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// Patterns read more than a parser would: a fragment, a template, or a body inside a curl command.
+var (
+	tag           = regexp.MustCompile(`<[A-Za-z][\w:-]*[\s>]`)
+	markupComment = regexp.MustCompile(`(?s)<!--.*?-->`)
+	attribute     = regexp.MustCompile(`\s([\w:-]+)\s*=\s*(?:\\*"([^"<>]*?|<%.*?%>|<\?.*?\?>|<[\w -]+>)\\*"|'([^'<>]*)'|(\{+[^<>{}]*\}+|[\w.-]+))`)
+	element       = regexp.MustCompile(`<([\w:-]+)>(?:<!\[CDATA\[)?([^<>]*?)(?:\]\]>)?</`)
+)
+
+// fromMarkup reads the XML body of a Sign In request, or a page with <tableau-viz token="…">
+// or another of the Embedding API's elements.
+func fromMarkup(s string) (string, error) {
+	if !tag.MatchString(s) {
+		return s, nil
+	}
+	live := markupComment.ReplaceAllString(s, "")
+	isSignIn := strings.Contains(live, "<credentials")
+	var tokens, others []string
+	for _, match := range slices.Concat(attribute.FindAllStringSubmatch(live, -1), element.FindAllStringSubmatch(live, -1)) {
+		name, value := strings.ToLower(match[1]), html.UnescapeString(strings.Join(match[2:], ""))
+		switch {
+		case anyJWT.MatchString(value):
+			tokens = append(tokens, value)
+		// In a Sign In response, token is the session's.
+		case name == "jwt" || name == "token" && !isSignIn:
+			others = append(others, value)
+		}
+	}
+	switch {
+	case len(tokens) > 0:
+		return theOnly(tokens, "the XML or HTML")
+	case len(others) > 0:
+		return theOnly(others, "the XML or HTML")
+	case isSignIn:
+		return "", errNoJWTInSignIn
+	case strings.HasPrefix(s, "<") && !strings.HasPrefix(s, "<"+jsonStart):
+		return "", errors.New("the input is XML or HTML with no token or jwt attribute: give the token alone")
+	default:
+		return s, nil
+	}
+}
