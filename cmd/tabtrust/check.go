@@ -22,7 +22,8 @@ Examples:
   tabtrust check < token.txt
   tabtrust check token.txt --site 9a8b7c6d-5e4f-4a3b-8c2d-1e0f9a8b7c6d --issuer https://idp.example.com
   tabtrust check token.txt --audience tableau --jwks keys.json --scope tableau:views:embed
-  tabtrust check token.txt --origin https://app.example.com --allow '*.example.com'`,
+  tabtrust check token.txt --origin https://app.example.com --allow '*.example.com'
+  ./print-tokens | tabtrust check --lines --strict --audience tableau --jwks keys.json`,
 		Flags: []cli.Flag{
 			&cli.StringFlag{Name: "site", Usage: "the `LUID` of the Tableau Cloud site"},
 			&cli.StringFlag{Name: "audience", Usage: "the `AUDIENCE` to expect instead: tableau for Tableau Server"},
@@ -35,6 +36,9 @@ Examples:
 			&cli.BoolFlag{Name: "iframe-auth", Usage: "the token goes in the frame's URL"},
 			&cli.BoolFlag{Name: "on-demand", Usage: "the site has on-demand access and the usage-based licence"},
 			&cli.StringFlag{Name: "at", Usage: "judge at this `TIME`, as 2026-03-01T12:00:00Z or seconds since 1970", DefaultText: "now"},
+			&cli.BoolFlag{Name: "strict", Usage: "exit with 1 on a warning, and if the signature was not checked"},
+			&cli.StringSliceFlag{Name: "allow-warning", Usage: "the `NAME` of a warning to leave out"},
+			&cli.BoolFlag{Name: "lines", Usage: "read one token to a line, up to 10,000, and refuse a repeated jti"},
 			&cli.BoolFlag{Name: "verbose", Usage: "list every check by name, those that passed too, and show long claims whole"},
 		},
 		Action: runCheck,
@@ -53,10 +57,17 @@ func runCheck(ctx context.Context, cmd *cli.Command) error {
 		Site: cmd.String("site"), Audience: cmd.String("audience"), Issuer: cmd.String("issuer"), JWKS: cmd.String("jwks"),
 		Scopes: cmd.StringSlice("scope"), Origin: cmd.String("origin"), Allow: cmd.StringSlice("allow"),
 		IframeAuth: cmd.Bool("iframe-auth"), OnDemand: cmd.Bool("on-demand"), At: cmd.String("at"),
-		Verbose: cmd.Bool("verbose"), Client: client,
+		Strict: cmd.Bool("strict"), AllowWarnings: cmd.StringSlice("allow-warning"), Verbose: cmd.Bool("verbose"), Client: client,
 	})
 	if err != nil {
 		return err
+	}
+	if cmd.Bool("lines") {
+		batch, err := checker.CheckLines(ctx, input.Lines(cmd.Args().Slice()))
+		if err != nil {
+			return err
+		}
+		return conclude(cmd, batch, batch.Verdict())
 	}
 	token, err := input.Token(cmd.Args().Slice())
 	if err != nil {

@@ -65,7 +65,12 @@ func (l *List) Hang(first, rest, paragraph string) {
 
 // Fault writes an item for a refusal.
 func (l *List) Fault(fault *taberrors.Error) {
-	l.Add(Fail, fault.Code.Error()+" ("+string(fault.Reason)+")", fault.Detail, "Fix: "+fault.Hint)
+	l.Add(Fail, Title(fault), fault.Detail, "Fix: "+fault.Hint)
+}
+
+// Title names a refusal by its code and its reason.
+func Title(fault *taberrors.Error) string {
+	return fault.Code.Error() + " (" + string(fault.Reason) + ")"
 }
 
 // Warning writes an item for a warning.
@@ -79,6 +84,13 @@ type Skipped = struct {
 
 // Skips writes one item for each reason for which checks could not run.
 func Skips[S ~Skipped](l *List, skips []S) {
+	for _, item := range SkipItems(skips) {
+		l.Add(Skip, item)
+	}
+}
+
+// SkipItems returns the text of the items that Skips writes.
+func SkipItems[S ~Skipped](skips []S) (items []string) {
 	var reasons []string
 	checks := make(map[string][]string)
 	for _, skip := range skips {
@@ -89,8 +101,9 @@ func Skips[S ~Skipped](l *List, skips []S) {
 		checks[why] = append(checks[why], name)
 	}
 	for _, why := range reasons {
-		l.Add(Skip, strings.Join(checks[why], ", ")+": "+why)
+		items = append(items, strings.Join(checks[why], ", ")+": "+why)
 	}
+	return items
 }
 
 // A word runs to the next space outside a pair of double quotes, so that a quoted value stays whole.

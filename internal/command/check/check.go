@@ -6,22 +6,28 @@ import (
 	"slices"
 
 	"github.com/tabtrust/tabtrust/eas"
-	"github.com/tabtrust/tabtrust/internal/advice"
 	"github.com/tabtrust/tabtrust/internal/audit"
 	"github.com/tabtrust/tabtrust/jwt"
 )
 
-// A Checker inspects tokens.
+// A Checker inspects tokens, one at a time.
 type Checker struct {
 	options Options
 	config  jwt.Config
 	request jwt.Request
 	server  *eas.Server
+
+	// What has been fetched serves all tokens.
+	registries map[string]*eas.Registry // by issuer
+	documents  []audit.Document
 }
 
 // New returns a Checker, or an error that names the flag which is wrong. It uses no network.
 func New(options Options) (c *Checker, err error) {
-	c = &Checker{options: options}
+	c = &Checker{options: options, registries: make(map[string]*eas.Registry)}
+	if err := options.checkAllowedWarnings(); err != nil {
+		return nil, err
+	}
 	if c.config, err = options.config(); err != nil {
 		return nil, err
 	}
@@ -47,8 +53,9 @@ func (c *Checker) Check(ctx context.Context, raw string) (result Result, err err
 	}
 	c.skipVacuous(&report)
 	if c.options.Issuer != "" && c.options.JWKS == "" && slices.Contains(report.Passed, "key") {
-		warnOfOneDocument(ctx, &report, audit.Documents(ctx, c.options.Client, c.options.Issuer))
+		report.Warnings = append(report.Warnings, c.issuerWarnings(ctx)...)
 	}
+	report.Warnings = slices.DeleteFunc(report.Warnings, func(w jwt.Warning) bool { return slices.Contains(c.options.AllowWarnings, w.Name) })
 	return Result{Report: report, options: c.options}, nil
 }
 
@@ -65,15 +72,5 @@ func (c *Checker) skipVacuous(report *jwt.Report) {
 	}
 	if len(c.options.Allow) == 0 {
 		skip("origin", "allow")
-	}
-}
-
-func warnOfOneDocument(ctx context.Context, report *jwt.Report, documents []audit.Document) {
-	for _, document := range documents {
-		if !document.Usable {
-			advice.Amend(ctx, document.Fault)
-			report.Warnings = append(report.Warnings,
-				jwt.Warning{Name: "one_document", Detail: document.Fault.Detail, Hint: document.Fault.Hint})
-		}
 	}
 }

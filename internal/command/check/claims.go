@@ -18,7 +18,7 @@ func (r Result) describeToken(list *checklist.List) {
 		return
 	}
 	title := "Claims (not verified)"
-	if slices.Contains(r.Passed, "signature") {
+	if r.passed("signature") {
 		title = "Claims"
 	}
 	list.Paragraph("Header")

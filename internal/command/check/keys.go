@@ -11,6 +11,9 @@ import (
 	"github.com/tabtrust/tabtrust/jwt"
 )
 
+// maxRegistries bounds the memory if every token names another issuer.
+const maxRegistries = 16
+
 // server returns the authorization server that the flags describe, or nil if they give no keys.
 func (o Options) server() (*eas.Server, error) {
 	server := &eas.Server{Issuer: o.Issuer, Enabled: true}
@@ -46,7 +49,14 @@ func (c *Checker) registryFor(raw string) (*eas.Registry, error) {
 	if server.Issuer == "" {
 		server.Issuer = claimedIssuer(raw)
 	}
+	if registry := c.registries[server.Issuer]; registry != nil {
+		return registry, nil
+	}
+	if len(c.registries) == maxRegistries {
+		clear(c.registries)
+	}
 	registry := eas.NewRegistry(eas.Config{HTTPClient: c.options.Client})
+	c.registries[server.Issuer] = registry
 	return registry, registry.Register(server)
 }
 

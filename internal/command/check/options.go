@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -25,6 +26,8 @@ type Options struct {
 	IframeAuth     bool
 	OnDemand       bool
 	At             string
+	Strict         bool // fails a token that has a warning, or whose signature was not checked
+	AllowWarnings  []string
 	Verbose        bool // lists the checks by name, and shows long claims whole
 	Client         *http.Client
 }
@@ -35,6 +38,9 @@ func (o Options) config() (cfg jwt.Config, err error) {
 	}
 	if _, err := token.SiteAudience(o.Site, o.Audience); err != nil {
 		return cfg, err
+	}
+	if i := slices.IndexFunc(o.Allow, isWarning); i >= 0 {
+		return cfg, errors.New("--allow is for the embedding allow list: to allow a warning, pass --allow-warning " + o.Allow[i])
 	}
 	if _, err := allowlist.Parse(o.Allow); err != nil {
 		return cfg, fmt.Errorf("--allow: %w", err)

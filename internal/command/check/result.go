@@ -18,6 +18,17 @@ type Result struct {
 
 // Verdict says whether the token passed.
 func (r Result) Verdict() verdict.Verdict {
+	v := r.byFaults()
+	if r.options.Strict && v == verdict.Pass && (len(r.Warnings) > 0 || !r.passed("signature")) {
+		return verdict.Fail
+	}
+	return v
+}
+
+func (r Result) passed(check string) bool { return slices.Contains(r.Passed, check) }
+
+// byFaults is the verdict without --strict.
+func (r Result) byFaults() verdict.Verdict {
 	if r.isUnifiedAccessToken() {
 		return verdict.Unknown
 	}
@@ -48,17 +59,28 @@ func (r Result) Text(width int) string {
 			list.Add(checklist.OK, strings.Join(r.Passed, ", "))
 		}
 	} else {
-		r.describeSkipped(list)
+		for _, sentence := range r.unchecked() {
+			list.Add(checklist.Skip, sentence)
+		}
 	}
 	list.WriteString("\n")
 	list.Paragraph(r.summary())
 	return list.String()
 }
 
+// noFaultBut starts a verdict that has doubts.
+func (o Options) noFaultBut() string {
+	if o.Strict {
+		return "No fault was found, but --strict fails because "
+	}
+	return "No fault was found, but "
+}
+
 // summary is the verdict in one sentence.
 func (r Result) summary() string {
 	warnings := checklist.Count(len(r.Warnings), "warning")
-	switch v, signed := r.Verdict(), slices.Contains(r.Passed, "signature"); {
+	lead := r.options.noFaultBut()
+	switch v, signed := r.byFaults(), r.passed("signature"); {
 	case r.isUnifiedAccessToken():
 		return "Could not judge the token, because it is a unified access token and not a connected app's."
 	case v == verdict.Unknown:
@@ -68,11 +90,13 @@ func (r Result) summary() string {
 	case v == verdict.Fail:
 		return "Expect Tableau to refuse this token: it has " + checklist.Count(len(r.Faults), "fault") + "."
 	case !signed && len(r.Warnings) > 0:
-		return "No fault was found, but the token has " + warnings + ", and its signature was NOT checked."
+		return lead + "the token has " + warnings + ", and its signature was NOT checked."
 	case !signed:
-		return "No fault was found, but the token's signature was NOT checked."
+		return lead + "the token's signature was NOT checked."
+	case len(r.Warnings) > 0 && r.options.Strict:
+		return lead + "the token has " + warnings + "."
 	case len(r.Warnings) > 0:
-		return "No fault was found, but the token has " + warnings + ", so Tableau may still refuse it."
+		return lead + "the token has " + warnings + ", so Tableau may still refuse it."
 	default:
 		return "The token passed every check that could run, including its signature."
 	}

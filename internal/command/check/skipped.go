@@ -34,21 +34,20 @@ func (o Options) gaps() []gap {
 	return gaps
 }
 
-func (r Result) describeSkipped(list *checklist.List) {
+// unchecked says in sentences what was not checked.
+func (r Result) unchecked() (sentences []string) {
 	switch {
 	case r.isUnifiedAccessToken():
-		list.Add(checklist.Skip, "Nothing else was checked, not even the signature.")
-		return
-	case r.UnverifiedClaims == nil:
-		list.Add(checklist.Skip, "Nothing else was checked, because the token cannot be read.")
-		return
+		return []string{"Nothing else was checked, not even the signature."}
+	case !r.passed("form"):
+		return []string{"Nothing else was checked, because the token cannot be read."}
 	}
 	rest := slices.Clone(r.Skipped)
 	for _, gap := range r.options.gaps() {
 		before := len(rest)
 		if rest = slices.DeleteFunc(rest, func(skip jwt.Skip) bool { return slices.Contains(gap.checks, skip.Name) }); len(rest) < before {
-			list.Add(checklist.Skip, gap.sentence)
+			sentences = append(sentences, gap.sentence)
 		}
 	}
-	checklist.Skips(list, rest)
+	return append(sentences, checklist.SkipItems(rest)...)
 }

@@ -15,6 +15,8 @@ import (
 // jsonStart is how base64 begins for {" and a letter, and so how a JWT does.
 const jsonStart = "eyJ"
 
+var errNoToken = errors.New("there is no token in the input")
+
 // A wrapping is something that people have around a token. Its remove returns the input
 // unchanged if the input has no such wrapping.
 type wrapping struct {
@@ -61,7 +63,7 @@ func Extract(input string) (token, note string, err error) {
 		}
 	}
 	if token == "" {
-		return "", "", errors.New("there is no token in the input")
+		return "", "", errNoToken
 	}
 	return token, noteOn(removed), nil
 }
@@ -162,7 +164,7 @@ func joinLines(s string) (string, error) {
 	joined := strings.Join(pieces, "")
 	switch count := len(tokenStart.FindAllString(joined, -1)); {
 	case count > 1:
-		return "", fmt.Errorf("the input has %d tokens: give one", count)
+		return "", fmt.Errorf("the input has %d tokens: give one, or put each on a line and pass --lines", count)
 	case len(pieces) < 2 && count == 0:
 		return s, nil
 	case !strings.Contains(joined, jsonStart):

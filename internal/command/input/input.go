@@ -18,7 +18,12 @@ import (
 	"github.com/tabtrust/tabtrust/internal/text"
 )
 
-const maxInputBytes = 1 << 20
+const (
+	maxInputBytes = 1 << 20
+	dosEndOfFile  = "\x1a"
+)
+
+var errNotText = errors.New("the input is not text in UTF-8 or UTF-16")
 
 // Argument returns standard input if there is no argument or it is "-", else the file of that
 // name if there is one, else the argument itself if isLiteral agrees. At a terminal, it asks for what.
@@ -50,12 +55,9 @@ func standardInput(what string) (string, error) {
 
 // File reads a text file of up to 1 MiB. Its errors name the file.
 func File(name string) (string, error) {
-	file, err := os.Open(name)
-	if err != nil && secretLike.MatchString(name) {
-		return "", errors.New("expected the name of a file, and found what looks like its contents: save that in a file")
-	}
+	file, err := open(name)
 	if err != nil {
-		return "", fmt.Errorf("cannot open %s: %w", Name(name), withoutPath(err))
+		return "", err
 	}
 	defer func() { _ = file.Close() }()
 	content, err := readText(file)
@@ -63,6 +65,18 @@ func File(name string) (string, error) {
 		return "", fmt.Errorf("cannot read %s: %w", Name(name), withoutPath(err))
 	}
 	return content, nil
+}
+
+func open(name string) (io.ReadCloser, error) {
+	file, err := os.Open(name)
+	switch {
+	case err == nil:
+		return file, nil
+	case secretLike.MatchString(name):
+		return nil, errors.New("expected the name of a file, and found what looks like its contents: save that in a file")
+	default:
+		return nil, fmt.Errorf("cannot open %s: %w", Name(name), withoutPath(err))
+	}
 }
 
 // Name quotes a file's name for a message. Of a long path it keeps the end, which says most.
@@ -105,7 +119,6 @@ func InFile(args []string, err error) error {
 	return fmt.Errorf("%s: %w", Name(args[0]), err)
 }
 
-// readText reads UTF-8 or UTF-16, with or without a byte-order mark.
 func readText(r io.Reader) (string, error) {
 	data, err := io.ReadAll(io.LimitReader(r, maxInputBytes+1))
 	if err != nil {
@@ -114,19 +127,26 @@ func readText(r io.Reader) (string, error) {
 	if len(data) > maxInputBytes {
 		return "", fmt.Errorf("the input has more than %d bytes", maxInputBytes)
 	}
+	decoded, err := io.ReadAll(decode(bytes.NewReader(data)))
+	if err != nil || bytes.IndexByte(decoded, 0) >= 0 {
+		return "", errNotText
+	}
+	return strings.TrimSuffix(string(decoded), dosEndOfFile), nil
+}
+
+// decode reads UTF-8 or UTF-16, with or without a byte-order mark.
+func decode(r io.Reader) io.Reader {
+	start := make([]byte, 2)
+	n, _ := io.ReadFull(r, start) // an error comes again at the next read
 	// All that is read here starts with ASCII, so a zero byte tells the order of UTF-16.
 	unmarked := unicode.UTF8
-	switch bytes.IndexByte(data[:min(len(data), 2)], 0) {
+	switch bytes.IndexByte(start[:n], 0) {
 	case 0:
 		unmarked = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 	case 1:
 		unmarked = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
 	}
-	decoded, _, err := transform.String(unicode.BOMOverride(unmarked.NewDecoder()), string(data))
-	if err != nil || strings.Contains(decoded, "\x00") {
-		return "", errors.New("the input is not text in UTF-8 or UTF-16")
-	}
-	return strings.TrimSuffix(decoded, "\x1a"), nil // DOS's end of file
+	return transform.NewReader(io.MultiReader(bytes.NewReader(start[:n]), r), unicode.BOMOverride(unmarked.NewDecoder()))
 }
 
 // Token takes the token from an argument, a file or standard input.

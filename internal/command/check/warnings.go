@@ -1,0 +1,54 @@
+package check
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/tabtrust/tabtrust/internal/advice"
+	"github.com/tabtrust/tabtrust/internal/audit"
+	"github.com/tabtrust/tabtrust/internal/text"
+	"github.com/tabtrust/tabtrust/jwt"
+)
+
+func warningNames() (names []string) {
+	for _, kind := range advice.Warnings {
+		names = append(names, kind.Name)
+	}
+	return names
+}
+
+func isWarning(name string) bool { return slices.Contains(warningNames(), name) }
+
+// checkAllowedWarnings refuses a misspelt name, which would otherwise allow nothing and say nothing.
+func (o Options) checkAllowedWarnings() error {
+	for _, name := range o.AllowWarnings {
+		switch near, isClose := text.Close(name, warningNames()); {
+		case isWarning(name):
+		case isClose:
+			return fmt.Errorf("--allow-warning: no warning is named %s (did you mean %s?)", text.Quote(name), near)
+		default:
+			return errors.New("--allow-warning: no warning has that name, and a fault cannot be allowed; see tabtrust explain --list")
+		}
+	}
+	return nil
+}
+
+// issuerWarnings fetches the issuer's well-known documents, once for all tokens.
+func (c *Checker) issuerWarnings(ctx context.Context) (warnings []jwt.Warning) {
+	if c.documents == nil {
+		c.documents = audit.Documents(ctx, c.options.Client, c.options.Issuer)
+		for _, document := range c.documents {
+			if !document.Usable {
+				advice.Amend(ctx, document.Fault)
+			}
+		}
+	}
+	for _, document := range c.documents {
+		if !document.Usable {
+			warnings = append(warnings, jwt.Warning{Name: "one_document", Detail: document.Fault.Detail, Hint: document.Fault.Hint})
+		}
+	}
+	return warnings
+}
