@@ -53,9 +53,13 @@ func runCheck(ctx context.Context, cmd *cli.Command) error {
 	if err != nil {
 		return err
 	}
+	allow := cmd.StringSlice("allow")
+	if isFromEnvironment(cmd, "allow") && !cmd.IsSet("origin") {
+		allow = nil // there is no page to look for in it
+	}
 	checker, err := check.New(check.Options{
 		Site: cmd.String("site"), Audience: cmd.String("audience"), Issuer: cmd.String("issuer"), JWKS: cmd.String("jwks"),
-		Scopes: cmd.StringSlice("scope"), Origin: cmd.String("origin"), Allow: cmd.StringSlice("allow"),
+		Scopes: cmd.StringSlice("scope"), Origin: cmd.String("origin"), Allow: allow,
 		IframeAuth: cmd.Bool("iframe-auth"), OnDemand: cmd.Bool("on-demand"), At: cmd.String("at"),
 		Strict: cmd.Bool("strict"), AllowWarnings: cmd.StringSlice("allow-warning"), Verbose: cmd.Bool("verbose"), Client: client,
 	})

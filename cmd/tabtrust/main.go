@@ -32,7 +32,7 @@ func main() {
 	if status, ok := errors.AsType[exitStatus](err); ok || err == nil {
 		os.Exit(int(status))
 	}
-	message := usage.Message(app, err)
+	message := withEnvironment(app, usage.Message(app, err))
 	if usage.WantsJSON(os.Args[1:]) {
 		_ = terminal.PrintJSON(map[string]string{"error": message})
 	}
@@ -60,9 +60,10 @@ func newApp() *cli.Command {
 		command.HideHelpCommand = true // "help" may be a file's name
 		// This shows the help for: tabtrust check FILE --help
 		command.CommandNotFound = func(_ context.Context, command *cli.Command, _ string) { _ = cli.ShowSubcommandHelp(command) }
-		// Hints then name this command's flags, and no Go field.
+		describeEnvironment(command)
 		command.Before = func(ctx context.Context, command *cli.Command) (context.Context, error) {
-			return advice.ForCommand(ctx, usage.FlagNames(command)...), nil
+			// Hints then name this command's flags, and no Go field.
+			return advice.ForCommand(ctx, usage.FlagNames(command)...), readEnvironment(command)
 		}
 	}
 	return app

@@ -7,6 +7,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -17,7 +18,15 @@ import (
 )
 
 // TestMain puts the command on PATH as "tabtrust", for the scripts and for the other tests.
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"tabtrust": main}) }
+func TestMain(m *testing.M) {
+	// The developer's own settings must not reach the command.
+	if !strings.EqualFold(strings.TrimSuffix(filepath.Base(os.Args[0]), ".exe"), "tabtrust") {
+		for _, name := range append(slices.Concat(settings...), "secret") {
+			_ = os.Unsetenv(variableFor(name))
+		}
+	}
+	testscript.Main(m, map[string]func(){"tabtrust": main})
+}
 
 // TestScripts runs each file in testdata. A script starts with $LUID, $SCOPE, ca.pem, which
 // every test server's certificate is trusted by, and keys.json, which verifies what token signs.

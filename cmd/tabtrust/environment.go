@@ -1,0 +1,83 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v3"
+
+	"github.com/tabtrust/tabtrust/internal/command/usage"
+)
+
+// settings are the flags that describe a site or an app. In every command that has one, it can also
+// come from the environment. Flags in one row exclude each other, so any of them beats all their variables.
+var settings = [][]string{
+	{"site", "audience"}, {"issuer"}, {"jwks"}, {"on-demand"}, {"allow"}, {"url"}, {"content-url"},
+	{"client-id"}, {"secret-id"}, {"secret-file"},
+}
+
+func variableFor(flag string) string {
+	return "TABTRUST_" + strings.ToUpper(strings.ReplaceAll(flag, "-", "_"))
+}
+
+// readEnvironment gives the settings that are not on the command line their variables' values.
+// Package cli can do that too, but then cannot tell which of the two a value came from.
+func readEnvironment(cmd *cli.Command) error {
+	cmd.Metadata = make(map[string]any)
+	for _, row := range settings {
+		if slices.ContainsFunc(row, cmd.IsSet) {
+			continue
+		}
+		for _, flag := range cmd.Flags {
+			name := flag.Names()[0]
+			value := strings.TrimSpace(os.Getenv(variableFor(name)))
+			if value == "" || !slices.Contains(row, name) {
+				continue
+			}
+			values := []string{value}
+			if _, repeats := flag.(*cli.StringSliceFlag); repeats {
+				values = strings.Fields(value)
+			}
+			for _, value := range values {
+				if cmd.Set(name, value) != nil {
+					return fmt.Errorf("%s has a value that --%s cannot have", variableFor(name), name)
+				}
+			}
+			cmd.Metadata[name] = true
+		}
+	}
+	return nil
+}
+
+// isFromEnvironment reports whether a flag that is set has its value from its variable.
+func isFromEnvironment(cmd *cli.Command, flag string) bool { return cmd.Metadata[flag] != nil }
+
+// variablesOf names the variables of those of a command's settings for which include is true.
+func variablesOf(cmd *cli.Command, include func(*cli.Command, string) bool) string {
+	var variables []string
+	for _, name := range usage.FlagNames(cmd) {
+		if slices.Contains(slices.Concat(settings...), name) && include(cmd, name) {
+			variables = append(variables, variableFor(name))
+		}
+	}
+	return strings.Join(variables, ", ")
+}
+
+// describeEnvironment adds a command's variables to its help.
+func describeEnvironment(cmd *cli.Command) {
+	if variables := variablesOf(cmd, func(*cli.Command, string) bool { return true }); variables != "" {
+		cmd.Description += "\n\nThese variables stand in for flags that you do not give: " + variables + "."
+	}
+}
+
+// withEnvironment adds to an error the variables that were used, which may have been set long ago.
+func withEnvironment(app *cli.Command, message string) string {
+	if cmd := app.Command(app.Args().First()); cmd != nil {
+		if variables := variablesOf(cmd, isFromEnvironment); variables != "" {
+			return message + " (using " + variables + " from the environment)"
+		}
+	}
+	return message
+}
