@@ -21,12 +21,13 @@ const (
 // translated, and JSON within JSON.
 var (
 	jsonEscape = regexp.MustCompile(`\\+(u[0-9a-fA-F]{4}|[nrt"])`)
+	colourCode = regexp.MustCompile(`\x1b\[[0-9;]*[mK]`)
 	// code="401001", "code": 10084, errorCode=16, error 16, and "401001:" at a line's start
 	labelled = regexp.MustCompile(`(?im)(?:^|[^a-z])(?:(?:(status\W?)|error[ _]?)?code["']?\s*[:=]?\s*["']?|error:? )(\d{1,9})\b|(?:^|: )\s*(4\d{5}):`)
 	// A header's value, a port and a version are no code.
 	notCode = regexp.MustCompile(`(?m)^[<>]? ?\w+(-\w+)+: \d+\s*$|[\w\]]([:.]\d+)+`)
-	// (16) at the end of a detail, also in full-width brackets
-	bracketed = regexp.MustCompile(`(?m)[(（]\s*(\d{1,9})\s*[)）][.。]?\s*(?:$|["'<,}])`)
+	// (16) at the end of a detail, also in full-width brackets, or after the product's name in a longer line
+	bracketed = regexp.MustCompile(`(?m)[(（]\s*(\d{1,9})\s*[)）][.。]?\s*(?:$|["'<,}\r])|Tableau (?:Server|Cloud) \((\d{1,9})\)`)
 	word      = regexp.MustCompile(`[\w-]+`)
 )
 
@@ -45,6 +46,7 @@ func Parse(text string) (Code, error) {
 		return 0, fmt.Errorf("the text has more than %d bytes", maxParseBytes)
 	}
 	text = strings.TrimSpace(strings.TrimPrefix(unescape(text), "\uFEFF"))
+	text = colourCode.ReplaceAllString(text, "")
 	if number, err := strconv.ParseUint(strings.Trim(text, `"'() `), 10, 31); err == nil {
 		return only([]Code{Code(number)})
 	}
@@ -59,7 +61,7 @@ func Parse(text string) (Code, error) {
 		return only(found)
 	}
 	for _, match := range bracketed.FindAllStringSubmatch(text, -1) {
-		found = append(found, toCode(match[1]))
+		found = append(found, toCode(match[1]+match[2]))
 	}
 	hasNumber := slices.ContainsFunc(found, Code.isKnown)
 	words := make(map[string]bool)

@@ -55,8 +55,11 @@ func TestANameMeansItsHighestCode(t *testing.T) {
 
 func TestParseIsNotMisled(t *testing.T) {
 	for text, expected := range map[string]taberrors.Code{
-		restXML("401002", "No access to Sales (5)"):                    401002,
-		restXML("401001", "Site Sales (5) on port 10084 refused (16)"): 16,
+		"Error signing in to Tableau Server (16)\rTableauErrorCode::0A1B": 16,
+		"\x1b[1;31mSign-in failed (16)\x1b[0m\n":                          16,
+		"Error signing in to Tableau Server (16) after 3 tries":           16,
+		restXML("401002", "No access to Sales (5)"):                       401002,
+		restXML("401001", "Site Sales (5) on port 10084 refused (16)"):    16,
 		"error 16": 16, "LOGIN_FAILED (10084)": 10084,
 		"sign-in failed with 10084 after 5 tries, 16 ms":         10084,
 		`16 LOGIN_FAILED (expired): exp is 5 s ago, kid "10084"`: 16,
