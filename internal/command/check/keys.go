@@ -8,6 +8,7 @@ import (
 	"github.com/tabtrust/tabtrust/internal/command/input"
 	"github.com/tabtrust/tabtrust/internal/discovery"
 	"github.com/tabtrust/tabtrust/internal/keyset"
+	"github.com/tabtrust/tabtrust/internal/refusal"
 	"github.com/tabtrust/tabtrust/jwt"
 )
 
@@ -33,7 +34,7 @@ func (o Options) server() (*eas.Server, error) {
 			err = set.CheckUsable()
 		}
 		if err != nil {
-			return nil, fmt.Errorf("--jwks: %s cannot be used as a key set: %w", input.Name(o.JWKS), err)
+			return nil, fmt.Errorf("--jwks: %s cannot be used: %w. %s", input.Name(o.JWKS), err, refusal.FixOf(err))
 		}
 	}
 	return server, nil

@@ -47,27 +47,31 @@ func (r Result) Text(width int) string {
 			list.Add(checklist.OK, document.Name+" names the key set "+text.Quote(document.KeysURL))
 		}
 	}
+	warnings := 0
 	for _, key := range r.Keys {
 		name, kind := "key "+text.Quote(key.ID), &keyset.Key{Kind: key.Kind, Bits: key.Bits, Algorithm: key.Algorithm}
 		switch {
 		case !key.Usable:
 			list.Add(checklist.Skip, name+" is not usable: "+key.Note)
 		case key.Note != "":
+			warnings++
 			list.Add(checklist.Warn, fmt.Sprintf("%s is usable: %v, though %s", name, kind, key.Note))
 		default:
 			list.Add(checklist.OK, fmt.Sprintf("%s is usable: %v", name, kind))
 		}
 	}
 	list.WriteString("\n")
-	list.Paragraph(r.summary())
+	list.Paragraph(r.summary(warnings))
 	return list.String()
 }
 
-func (r Result) summary() string {
-	switch r.Verdict() {
-	case verdict.Pass:
+func (r Result) summary(warnings int) string {
+	switch v := r.Verdict(); {
+	case v == verdict.Pass && warnings > 0:
+		return "Fit to be registered, with " + checklist.Count(warnings, "warning") + "."
+	case v == verdict.Pass:
 		return "Fit to be registered."
-	case verdict.Fail:
+	case v == verdict.Fail:
 		return "Not fit to be registered."
 	default:
 		return "Could not judge: " + obstacle(r.Faults[0]) + "."
@@ -91,6 +95,8 @@ func obstacle(err error) string {
 		return "the server does not speak HTTPS"
 	case network != nil && network.Op == "remote error": // how crypto/tls marks the server's alert
 		return "the server refused the TLS handshake"
+	case network != nil && network.Op == "proxyconnect":
+		return "the proxy cannot be reached"
 	default:
 		return "the server is down or out of reach"
 	}
