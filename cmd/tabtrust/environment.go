@@ -14,7 +14,7 @@ import (
 // settings are the flags that describe a site or an app. In every command that has one, it can also
 // come from the environment. Flags in one row exclude each other, so any of them beats all their variables.
 var settings = [][]string{
-	{"site", "audience"}, {"issuer"}, {"jwks"}, {"on-demand"}, {"allow"}, {"url"}, {"content-url"},
+	{"site", "audience"}, {"issuer"}, {"jwks"}, {"key"}, {"on-demand"}, {"allow"}, {"url"}, {"content-url"},
 	{"client-id"}, {"secret-id"}, {"secret-file"},
 }
 

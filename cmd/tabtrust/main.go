@@ -22,6 +22,9 @@ func commands() []*cli.Command {
 		checkCommand(),
 		issuerCommand(),
 		explainCommand(),
+		keygenCommand(),
+		publishCommand(),
+		mintCommand(),
 	}
 }
 
