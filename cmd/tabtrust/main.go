@@ -25,6 +25,7 @@ func commands() []*cli.Command {
 		keygenCommand(),
 		publishCommand(),
 		mintCommand(),
+		signinCommand(),
 	}
 }
 
