@@ -1,6 +1,6 @@
 package errors
 
-// The 28 connected-app codes, named as Tableau names them.
+// The codes that Tableau lists for OAuth 2.0 trust, with its names. Direct trust shares many of them.
 const (
 	SystemUserNotFound                             Code = 5
 	LoginFailed                                    Code = 16
@@ -32,7 +32,18 @@ const (
 	JWTMaxSizeExceeded                             Code = 10103
 )
 
-// UnauthorizedAccess is the REST API's answer to a call whose scope is missing.
+// The further codes of direct trust. Tableau gives 126 and 10089 the same name,
+// CONNECTED_APP_NOT_FOUND. A verifier never returns 126 or 127.
+const (
+	ConnectedAppNotFoundOrDisabled    Code = 126
+	ConnectedAppSecretNotFound        Code = 127
+	ConnectedAppSecretLimitExceeded   Code = 128
+	InvalidConnectedAppDomainSafelist Code = 133
+	ConnectedAppNotFound              Code = 10089
+	ConnectedAppDisabled              Code = 10090
+)
+
+// UnauthorizedAccess is the REST API's answer to a call whose scope is missing, or whose session has ended.
 // It lies outside the connected-app codes, and its name is ours.
 const UnauthorizedAccess Code = 401002
 
@@ -53,6 +64,26 @@ var catalog = map[Code]entry{
 		"FEATURE_NOT_ENABLED",
 		"The token asks for on-demand access, which the site does not have.",
 		"Turn on-demand access on for the site, or leave the on-demand claim out.",
+	},
+	ConnectedAppNotFoundOrDisabled: {
+		"CONNECTED_APP_NOT_FOUND",
+		"The client ID is wrong, or the direct-trust app is disabled. We infer that this code comes from the REST methods that administer apps.",
+		"Copy the client ID from the app's page in Tableau, and check that the app is enabled.",
+	},
+	ConnectedAppSecretNotFound: {
+		"CONNECTED_APP_SECRET_NOT_FOUND",
+		"The ID or the value of a direct-trust app's secret is wrong. We infer that this code comes from the REST methods that administer apps.",
+		"Copy the secret's ID and value from the app's page in Tableau.",
+	},
+	ConnectedAppSecretLimitExceeded: {
+		"CONNECTED_APP_SECRET_LIMIT_EXCEEDED",
+		"A direct-trust app can have two secrets at most.",
+		"Delete the secret that no longer signs tokens before you add another.",
+	},
+	InvalidConnectedAppDomainSafelist: {
+		"INVALID_CONNECTED_APP_DOMAIN_SAFELIST",
+		"An entry in a direct-trust app's domain allow list is invalid.",
+		"Write each entry as a host with no path, such as example.com, *.example.com or example.com:8080.",
 	},
 	ExternalAuthorizationServerNotFound: {
 		"EXTERNAL_AUTHORIZATION_SERVER_NOT_FOUND",
@@ -96,28 +127,38 @@ var catalog = map[Code]entry{
 	},
 	BadJWT: {
 		"BAD_JWT",
-		"The token's header lacks something, or asks for an extension.",
-		"Put kid and alg in the header, as strings, and leave crit out.",
+		"The token's header lacks something or asks for an extension, or a direct-trust token names no client ID.",
+		"Put kid and alg in the header, as strings, and leave crit out. With direct trust, put the secret's ID in kid and the client ID in iss.",
 	},
 	JWTParseError: {
 		"JWT_PARSE_ERROR",
 		"The token cannot be read, its signature is wrong, or aud, sub or exp is wrong or missing.",
-		"Send the bare signed token, with sub, exp, and an aud of tableau:<site LUID> on Cloud or tableau on Server.",
+		"Send the bare signed token, with sub, exp and aud. The aud is tableau:<site LUID> for OAuth 2.0 trust on Tableau Cloud, and otherwise tableau.",
 	},
 	CouldNotFetchJWTKeys: {
 		"COULD_NOT_FETCH_JWT_KEYS",
-		"The issuer's key set has no usable key for this token.",
-		"Publish the signing key's public half under the token's kid before signing with it.",
+		"No usable key or secret has the ID that is in the token's kid.",
+		"With OAuth 2.0 trust, publish the public key under the token's kid before signing with it. With direct trust, set kid to the secret's ID.",
 	},
 	BlocklistedJWSAlgorithmUsedToSign: {
 		"BLOCKLISTED_JWS_ALGORITHM_USED_TO_SIGN",
 		"The token is signed with an algorithm that is blocked or not supported.",
-		"Sign with an allowed public-key algorithm, such as RS256.",
+		"With OAuth 2.0 trust, sign with an allowed public-key algorithm, such as RS256. With direct trust, sign with HS256.",
 	},
 	RSAKeySizeInvalid: {
 		"RSA_KEY_SIZE_INVALID",
 		"The RSA signing key has the wrong size.",
 		"Sign with a 2048-bit RSA key.",
+	},
+	ConnectedAppNotFound: {
+		"CONNECTED_APP_NOT_FOUND",
+		"The site has no direct-trust app with the client ID that is in the token's iss.",
+		"Set iss to the client ID of an app on this site. An app belongs to one site, so check that you sign in to the right one.",
+	},
+	ConnectedAppDisabled: {
+		"CONNECTED_APP_DISABLED",
+		"The direct-trust app that the token names is disabled.",
+		"Enable the app in Tableau, where a new app is disabled.",
 	},
 	JTIAlreadyUsed: {
 		"JTI_ALREADY_USED",
@@ -126,8 +167,8 @@ var catalog = map[Code]entry{
 	},
 	NotInDomainAllowList: {
 		"NOT_IN_DOMAIN_ALLOW_LIST",
-		"The embedding page's origin is not on the site's allow list.",
-		"Add the page's host, with its port if it has one, to the site's embedding allow list.",
+		"The embedding page's origin is not on the allow list.",
+		"Add the page's host, with its port if it has one, to the allow list. That is the site's list for OAuth 2.0 trust, and the app's own for direct trust.",
 	},
 	MissingRequiredJTI: {
 		"MISSING_REQUIRED_JTI",
@@ -152,7 +193,7 @@ var catalog = map[Code]entry{
 	JWTUnsignedOrEncrypted: {
 		"JWT_UNSIGNED_OR_ENCRYPTED",
 		"The token is not signed, or is encrypted.",
-		"Sign the token with the issuer's private key, and do not encrypt it.",
+		"Sign the token, and do not encrypt it.",
 	},
 	ScopesMissingInJWT: {
 		"SCOPES_MISSING_IN_JWT",

@@ -17,8 +17,11 @@ const (
 	ReasonIssuerMissing        Reason = "issuer_missing"
 	ReasonIssuerEmpty          Reason = "issuer_empty"
 	ReasonIssuerInvalid        Reason = "issuer_invalid"
+	ReasonClientIDMissing      Reason = "client_id_missing"
 	ReasonIssuerUnknown        Reason = "issuer_unknown"
 	ReasonIssuerDisabled       Reason = "issuer_disabled"
+	ReasonAppUnknown           Reason = "app_unknown"
+	ReasonAppDisabled          Reason = "app_disabled"
 	ReasonAlgorithmBlocked     Reason = "algorithm_blocked"
 	ReasonMetadataNotFound     Reason = "metadata_not_found"
 	ReasonMetadataUnavailable  Reason = "metadata_unavailable"
@@ -27,6 +30,7 @@ const (
 	ReasonKeysUnavailable      Reason = "keys_unavailable"
 	ReasonKeyNotFound          Reason = "key_not_found"
 	ReasonKeySize              Reason = "key_size"
+	ReasonSecretNotFound       Reason = "secret_not_found"
 	ReasonBadSignature         Reason = "bad_signature"
 	ReasonClaimMalformed       Reason = "claim_malformed"
 	ReasonAudience             Reason = "audience"
@@ -55,4 +59,10 @@ const (
 const (
 	ReasonServerLimit   Reason = "server_limit"
 	ReasonServerJWKSURL Reason = "server_jwks_url"
+)
+
+// The reasons that only the configuration of a direct-trust app gives.
+const (
+	ReasonSecretLimit  Reason = "secret_limit"
+	ReasonAppAllowList Reason = "app_allow_list"
 )

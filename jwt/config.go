@@ -10,10 +10,12 @@ import (
 
 	gojwt "github.com/golang-jwt/jwt/v5"
 
+	"github.com/tabtrust/tabtrust/direct"
 	"github.com/tabtrust/tabtrust/eas"
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/algorithm"
 	"github.com/tabtrust/tabtrust/internal/allowlist"
+	"github.com/tabtrust/tabtrust/internal/apps"
 	"github.com/tabtrust/tabtrust/internal/text"
 	"github.com/tabtrust/tabtrust/internal/token"
 	"github.com/tabtrust/tabtrust/jti"
@@ -21,11 +23,16 @@ import (
 
 const maxLeeway = 5 * time.Minute
 
-// Config configures a [Verifier]. Site and Registry are required; for the rest,
+// Config configures a [Verifier]. It needs a Registry, Apps or both. For the other fields,
 // the zero value is what Tableau does.
 type Config struct {
-	Site     Site
+	// Site must have a LUID or an Audience if Registry is set.
+	Site Site
+	// Registry holds the authorization server that the site trusts, for OAuth 2.0 trust.
 	Registry *eas.Registry
+	// Apps holds the site's connected apps with direct trust, 100,000 at most. The
+	// Verifier copies them, so to change one, build a new Verifier with the same Replay.
+	Apps []direct.App
 	// Replay records each accepted jti. Nil means a new jti.NewMemory, which belongs
 	// to this Verifier alone and forgets at a restart. Several instances need a
 	// shared store, and whoever builds a new Verifier to change a setting must hand
@@ -72,18 +79,25 @@ func configure(cfg Config) (*Verifier, error) {
 	}
 	cfg.Site = cfg.Site.clone()
 	v := &Verifier{cfg: cfg}
+	v.cfg.Apps = nil
 	var err error
-	if v.audience, err = token.SiteAudience(cfg.Site.LUID, cfg.Site.Audience); err != nil {
+	if v.apps, err = apps.NewSet(cfg.Apps); err != nil {
+		return nil, err
+	}
+	if v.siteAudience, err = token.SiteAudience(cfg.Site.LUID, cfg.Site.Audience); err != nil {
 		return nil, fmt.Errorf("jwt: Site: %w", err)
 	}
-	if v.allowList, err = allowlist.Parse(cfg.Site.AllowList); err != nil {
+	if v.siteEmbedding, err = allowlist.NewPolicy(cfg.Site.RestrictEmbedding, cfg.Site.AllowList); err != nil {
 		return nil, fmt.Errorf("jwt: Site.AllowList: %w", err)
 	}
-	if len(v.allowList) > 0 && !cfg.Site.RestrictEmbedding {
+	if v.siteEmbedding.HasUnusedList() {
 		return nil, errors.New("jwt: Site.AllowList would have no effect: set Site.RestrictEmbedding too, or leave the list out")
 	}
 	if v.blocked, err = blockedMethods(cfg.BlockedAlgorithms); err != nil {
 		return nil, err
+	}
+	if (cfg.Registry != nil || v.apps.IsEmpty()) && len(algorithm.Allowed(v.blocked)) == 0 {
+		return nil, errors.New("jwt: Config.BlockedAlgorithms blocks every algorithm: leave out the one that your issuer signs with")
 	}
 	return v, nil
 }
@@ -93,13 +107,12 @@ func blockedMethods(names []string) ([]gojwt.SigningMethod, error) {
 	for _, name := range names {
 		if alg := algorithm.Find(name); alg != nil {
 			blocked = append(blocked, alg.Method)
+		} else if name == algorithm.HS256.Name {
+			blocked = append(blocked, algorithm.HS256.Method)
 		} else if name != "none" && algorithm.WhyUnsupported(name) == "" {
 			return nil, fmt.Errorf("jwt: Config.BlockedAlgorithms has %s, expected one of %s",
 				text.Quote(name), strings.Join(algorithm.Names(), ", "))
 		}
-	}
-	if len(algorithm.Allowed(blocked)) == 0 {
-		return nil, errors.New("jwt: Config.BlockedAlgorithms blocks every algorithm: leave out the one that your issuer signs with")
 	}
 	return blocked, nil
 }

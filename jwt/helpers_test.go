@@ -8,6 +8,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/tabtrust/tabtrust/direct"
 	"github.com/tabtrust/tabtrust/eas"
 	"github.com/tabtrust/tabtrust/internal/test/testkit"
 	"github.com/tabtrust/tabtrust/jwt"
@@ -33,6 +34,19 @@ func in(seconds float64) float64 { return float64(now.Unix()) + seconds }
 func withClaims(changes object) string { return testkit.Token{Now: now, Claims: changes}.Sign() }
 func withHeader(changes object) string { return testkit.Token{Now: now, Header: changes}.Sign() }
 func goodToken() string                { return withClaims(nil) }
+
+func directToken(header, claims object) string {
+	return testkit.Token{Now: now, Header: header, Claims: claims}.Direct().Sign()
+}
+
+func app() direct.App {
+	return direct.App{ClientID: testkit.ClientID, Enabled: true, Secrets: []direct.Secret{{ID: testkit.SecretID, Value: testkit.Secret}}}
+}
+
+// directConfig has one app and no registry.
+func directConfig() jwt.Config {
+	return jwt.Config{Apps: []direct.App{app()}, Now: func() time.Time { return now }}
+}
 
 // config is for a Cloud site at the time now, whose issuer has these keys or else the usual one.
 func config(t testing.TB, keys ...any) jwt.Config {

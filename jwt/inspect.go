@@ -1,9 +1,11 @@
 package jwt
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/tabtrust/tabtrust/internal/advice"
+	"github.com/tabtrust/tabtrust/internal/credential"
 )
 
 // maxInspectBytes is how large a token Inspect still reads, to find its other faults.
@@ -20,7 +22,8 @@ const maxInspectBytes = 64 << 10
 //
 // If ctx ends while it waits for keys or a directory, that is a temporary fault.
 func (v *Verifier) Inspect(ctx context.Context, r Request) Report {
-	t := &trial{Verifier: v, ctx: ctx, request: r}
+	t := new(trial)
+	t.begin(ctx, v, r)
 	var report Report
 	obstacles := make(map[string]string) // why each rule that did not pass stops those that need it
 	for i := range rules {
@@ -41,7 +44,7 @@ func (v *Verifier) Inspect(ctx context.Context, r Request) Report {
 			report.Passed = append(report.Passed, rule.name)
 		}
 	}
-	if v.audience == "" {
+	if t.trust.audience(t) == "" {
 		report.Skipped = append(report.Skipped, Skip{Name: "site", Detail: "no site was given, so aud was checked for its form alone"})
 	}
 	if obstacles["kind"] == "" {
@@ -50,9 +53,19 @@ func (v *Verifier) Inspect(ctx context.Context, r Request) Report {
 		}
 	}
 	if obstacles["form"] == "" {
-		report.UnverifiedHeader, report.UnverifiedClaims = t.token.Header.Map(), t.token.Claims.Map()
+		report.UnverifiedHeader, report.UnverifiedClaims = v.withoutSecrets(t.token.Header.Map()), v.withoutSecrets(t.token.Claims.Map())
 	}
 	return report
+}
+
+// withoutSecrets hides a secret that the signer put in the token in place of an ID.
+func (v *Verifier) withoutSecrets(members map[string]any) map[string]any {
+	for name, value := range members {
+		if text, isText := value.(string); isText && v.apps.HasSecret(text) {
+			members[name] = credential.Redacted
+		}
+	}
+	return members
 }
 
 // Lint is [Verifier.Inspect] for someone with no site, issuer or keys. It uses no
@@ -62,14 +75,15 @@ func Lint(token string) Report {
 	return report
 }
 
-// Inspect is [Verifier.Inspect] for someone who has only part of a [Config]: its Registry
-// may be nil and its Site unnamed, and the checks that need those are skipped. It fails
-// for a Config that is wrong in any other way.
+// Inspect is [Verifier.Inspect] for someone who has only part of a [Config]. It may have
+// no Registry, no Apps and no named Site, and the checks that need those are skipped. It
+// fails for a Config that is invalid in any other way.
 func Inspect(ctx context.Context, cfg Config, r Request) (Report, error) {
 	v, err := configure(cfg)
 	if err != nil {
 		return Report{}, err
 	}
+	v.siteUnknown = v.siteAudience == ""
 	return v.Inspect(ctx, r), nil
 }
 
@@ -98,12 +112,14 @@ func tooLargeToRead(t *trial) string {
 	return because(len(t.request.Token) > maxInspectBytes, "the token is too large to read")
 }
 
-func noRegistry(t *trial) string {
-	return because(t.cfg.Registry == nil, "no keys were given, so the signature was NOT checked")
+func signerUnknown(t *trial) string { return t.trust.signerUnknown(t) }
+
+func forOtherTrust(t *trial) string {
+	return because(t.isMisplaced(), "the token is for the other kind of trust")
 }
 
-func algorithmIsNone(t *trial) string {
-	return because(t.algIsNone(), "the signed check failed")
+func algorithmMoot(t *trial) string {
+	return cmp.Or(because(t.algIsNone(), "the signed check failed"), forOtherTrust(t))
 }
 
 // shortButEarly spots an exp that is far off only because all the token's times are.
@@ -114,14 +130,20 @@ func shortButEarly(t *trial) string {
 
 func onDemandUnknown(t *trial) string {
 	site := t.cfg.Site
-	return because(t.audience == "" && !site.OnDemandAccess && !site.UsageBasedLicense, "no site was given")
+	return because(t.siteUnknown && !site.OnDemandAccess && !site.UsageBasedLicense, "no site was given")
 }
 
 func originUnknown(t *trial) string {
-	if t.isUnifiedAccessToken() {
+	switch {
+	case t.isUnifiedAccessToken():
 		return "the kind check failed"
+	case t.trust.embedding(t) != nil:
+		return forOtherTrust(t)
+	case t.trust == directTrust{}:
+		return "the app's own allow list applies, and the app is not known"
+	default:
+		return "no site was given"
 	}
-	return because(t.audience == "" && !t.cfg.Site.RestrictEmbedding, "no site was given")
 }
 
 func noUserDirectory(t *trial) string {

@@ -9,6 +9,7 @@ import (
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/advice"
 	"github.com/tabtrust/tabtrust/internal/algorithm"
+	"github.com/tabtrust/tabtrust/internal/apps"
 	"github.com/tabtrust/tabtrust/internal/refusal"
 	"github.com/tabtrust/tabtrust/internal/token"
 )
@@ -28,9 +29,9 @@ var rules = []rule{
 
 	// Who signed it.
 	{name: "iss", check: namesIssuer, needs: on("kind")},
-	{name: "iss_trusted", check: issuerTrusted, needs: on("iss"), blind: noRegistry},
-	{name: "alg_allowed", check: algorithmAllowed, needs: on("alg"), blind: algorithmIsNone},
-	{name: "key", check: keyPublished, needs: on("iss_trusted", "alg_allowed", "kid")},
+	{name: "iss_trusted", check: issuerTrusted, needs: on("iss"), blind: signerUnknown},
+	{name: "alg_allowed", check: algorithmAllowed, needs: on("alg"), blind: algorithmMoot},
+	{name: "key", check: keyKnown, needs: on("iss_trusted", "alg_allowed", "kid")},
 	{name: "signature", check: signatureHolds, needs: on("key", "signed")},
 
 	// What it claims.
@@ -42,7 +43,7 @@ var rules = []rule{
 	{name: "jti_type", check: readClaim("jti"), needs: on("kind")},
 	{name: "on_demand_type", check: readClaim(token.OnDemandClaim), needs: on("kind")},
 	{name: "groups_type", check: readClaim(token.GroupsClaim), needs: on("kind")},
-	{name: "aud", check: audienceFits, needs: on("aud_type")},
+	{name: "aud", check: audienceFits, needs: on("aud_type"), blind: forOtherTrust},
 	{name: "sub", check: hasSubject, needs: on("sub_type")},
 	{name: "exp", check: hasExpiry, needs: on("exp_type")},
 	{name: "unexpired", check: notExpired, needs: on("exp")},
@@ -96,6 +97,8 @@ type trial struct {
 
 	parser token.Parser
 	token  token.Token
+	trust  trust
+	app    *apps.App
 	kid    string
 	alg    *algorithm.Algorithm
 	keys   []crypto.PublicKey
@@ -108,6 +111,11 @@ type trial struct {
 
 // trials spares Verify most of its garbage.
 var trials = sync.Pool{New: func() any { return new(trial) }}
+
+func (t *trial) begin(ctx context.Context, v *Verifier, r Request) {
+	t.Verifier, t.ctx, t.request = v, ctx, r
+	t.trust = t.chooseTrust()
+}
 
 // release gives a trial back with nothing in it but its parser's memory.
 func (t *trial) release() {
@@ -132,8 +140,11 @@ func (t *trial) evidence(check string) *advice.Evidence {
 	e := &advice.Evidence{
 		Raw: t.request.Token, Token: t.token, Unreadable: t.unreadable, Claims: &t.claims, Check: check,
 		Alg: t.alg, Keys: t.keys, UnknownGroups: t.unknownGroups, Needed: t.request.Scopes,
-		Audience: t.audience, Blocked: t.blocked, Now: t.now(), MaxLifetime: t.cfg.MaxLifetime, Leeway: t.cfg.Leeway,
+		Audience: t.trust.audience(t), SiteAudience: t.siteAudience, Apps: t.apps, App: t.app,
+		Blocked: t.blocked, Now: t.now(), MaxLifetime: t.cfg.MaxLifetime, Leeway: t.cfg.Leeway,
 	}
+	e.Misplaced = t.isMisplaced()
+	e.Direct = (t.trust == directTrust{}) != e.Misplaced
 	if t.request.Embed != nil {
 		e.Origin = t.request.Embed.Origin
 	}

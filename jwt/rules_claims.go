@@ -23,11 +23,11 @@ func readClaim(name string) func(*trial) fault {
 
 func audienceFits(t *trial) fault {
 	expected := `"tableau:<site LUID>" or "tableau"`
-	if t.audience != "" {
-		if slices.Contains(t.claims.Audience, t.audience) {
+	if audience := t.trust.audience(t); audience != "" {
+		if slices.Contains(t.claims.Audience, audience) {
 			return nil
 		}
-		expected = text.Quote(t.audience)
+		expected = text.Quote(audience)
 	} else if slices.ContainsFunc(t.claims.Audience, token.SuitsSomeSite) {
 		return nil
 	}

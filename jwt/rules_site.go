@@ -107,16 +107,16 @@ func directoryFault(kind string, err error) fault {
 }
 
 func originAllowed(t *trial) fault {
-	origin := t.request.Embed.Origin
-	if !t.cfg.Site.RestrictEmbedding || t.allowList.Allows(origin) {
+	origin, policy := t.request.Embed.Origin, t.trust.embedding(t)
+	if !policy.Restricted || policy.List.Allows(origin) {
 		return nil
 	}
 	if origin == "" {
-		return refuse(taberrors.ReasonOrigin, "the site restricts embedding, and the request has no origin")
+		return refuse(taberrors.ReasonOrigin, "embedding is restricted, and the request has no origin")
 	}
 	allowed := "which is empty"
-	if len(t.allowList) > 0 {
-		allowed = text.List(t.cfg.Site.AllowList)
+	if len(policy.List) > 0 {
+		allowed = text.List(policy.Entries)
 	}
 	return refuse(taberrors.ReasonOrigin, fmt.Sprintf("origin %s is not on the allow list, %s", text.URL(allowlist.OriginOf(origin)), allowed))
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/tabtrust/tabtrust/direct"
 	"github.com/tabtrust/tabtrust/eas"
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/refusal"
@@ -66,6 +67,16 @@ func publishing(keys ...any) setup {
 	return serving(testkit.KeysPath, testkit.Body(testkit.JWKS(keys...)))
 }
 
+// withApp adds the usual app to the site, with these changes.
+func withApp(changes ...func(*direct.App)) setup {
+	return setting(func(c *jwt.Config) {
+		c.Apps = []direct.App{app()}
+		for _, change := range changes {
+			change(&c.Apps[0])
+		}
+	})
+}
+
 var (
 	onDemandSite = site(func(s *jwt.Site) { s.OnDemandAccess, s.UsageBasedLicense = true, true })
 	restricted   = site(func(s *jwt.Site) { s.RestrictEmbedding, s.AllowList = true, []string{"app.example.com"} })
@@ -98,17 +109,22 @@ func refusalCases() []refusalCase {
 		refuses("alg a list", 10083, "bad_header", withHeader(object{"alg": []string{"RS256"}})),
 		refuses("crit", 10083, "bad_header", withHeader(object{"crit": []string{"exp"}})),
 		refuses("empty crit", 10083, "bad_header", withHeader(object{"crit": []string{}})),
+		refuses("two client IDs", 10083, "bad_header", directToken(object{"iss": testkit.LUID}, nil), withApp()),
 		refuses("no iss", 144, "issuer_missing", withClaims(object{"iss": absent})),
 		refuses("null iss", 144, "issuer_missing", withClaims(object{"iss": nil})),
 		refuses("empty iss", 10082, "issuer_empty", withClaims(object{"iss": ""})),
 		refuses("http iss", 144, "issuer_invalid", withClaims(object{"iss": "http://idp.example.com"})),
 		refuses("iss a number", 144, "issuer_invalid", withClaims(object{"iss": 7})),
 		refuses("two issuers", 144, "issuer_invalid", withHeader(object{"iss": "https://other.example.com"})),
+		refuses("direct trust, and no app", 144, "issuer_invalid", directToken(nil, nil)),
+		refuses("no client ID", 10083, "client_id_missing", directToken(nil, object{"iss": absent}), withApp()),
 		refuses("other issuer", 142, "issuer_unknown", withClaims(object{"iss": "https://other.example.com"})),
 		refuses("disabled issuer", 10095, "issuer_disabled", goodToken(),
 			func(t *testing.T, cfg *jwt.Config, _ *jwt.Request) {
 				require.NoError(t, cfg.Registry.Disable(testkit.Issuer))
 			}),
+		refuses("other client ID", 10089, "app_unknown", directToken(nil, object{"iss": testkit.LUID}), withApp()),
+		refuses("disabled app", 10090, "app_disabled", directToken(nil, nil), withApp(func(a *direct.App) { a.Enabled = false })),
 		refuses("HS256", 10087, "algorithm_blocked", withHeader(object{"alg": "HS256"})),
 		refuses("ES256K", 10087, "algorithm_blocked", withHeader(object{"alg": "ES256K"})),
 		refuses("rs256", 10087, "algorithm_blocked", withHeader(object{"alg": "rs256"})),
@@ -128,6 +144,7 @@ func refusalCases() []refusalCase {
 		refuses("1024 bits", 10088, "key_size", testkit.Token{Now: now, Key: testkit.WeakRSAKey()}.Sign(), publishing(testkit.JWK(kid, testkit.WeakRSAKey()))),
 		refuses("2047 bits", 10088, "key_size", testkit.Token{Now: now, Key: key2047}.Sign(), publishing(testkit.JWK(kid, key2047))),
 		refuses("8193 bits", 10088, "key_size", goodToken(), publishing(testkit.JWK(kid, testkit.RSAKey(), object{"n": modulus8193}))),
+		refuses("other secret ID", 10085, "secret_not_found", directToken(object{"kid": testkit.LUID}, nil), withApp()),
 		refuses("another key", 10084, "bad_signature", testkit.Token{Now: now, Key: testkit.OtherRSAKey()}.Sign()),
 		refuses("sub a number", 10084, "claim_malformed", withClaims(object{"sub": 7})),
 		refuses("aud with a number", 10084, "claim_malformed", withClaims(object{"aud": []any{testkit.Audience, 7}})),
@@ -234,6 +251,8 @@ func TestRefusals(t *testing.T) {
 func TestRefusalsCoverEveryCodeAndReasonInOrder(t *testing.T) {
 	err := registry(t, eas.Config{}, eas.Server{Issuer: testkit.Issuer}).Register(eas.Server{Issuer: "https://other.example.com", Enabled: true})
 	codes := []taberrors.Code{testkit.Refused(t, err, 143, "server_limit").Code}
+	// TestInvalidApps has the last two, and no verifier gives the first two.
+	codes = append(codes, 126, 127, 128, 133)
 
 	var reasons, documented []taberrors.Reason
 	for _, c := range refusalCases() {

@@ -1,16 +1,11 @@
 package jwt
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
-	"github.com/tabtrust/tabtrust/internal/algorithm"
-	"github.com/tabtrust/tabtrust/internal/discovery"
-	"github.com/tabtrust/tabtrust/internal/refusal"
 	"github.com/tabtrust/tabtrust/internal/text"
 	"github.com/tabtrust/tabtrust/internal/token"
 )
@@ -44,6 +39,7 @@ func forConnectedApp(t *trial) fault {
 		return refuse(taberrors.ReasonUnifiedAccessToken,
 			"the token has "+token.TenantClaim+" and no aud, so it is a unified access token and not a connected app's")
 	}
+	t.trust = t.chooseTrust()
 	return nil
 }
 
@@ -64,7 +60,7 @@ func signed(t *trial) fault {
 func hasKeyID(t *trial) fault {
 	kid := t.token.Header.Get("kid")
 	if t.kid, _ = kid.Text(); t.kid == "" {
-		return refuse(taberrors.ReasonKIDMissing, "the header's kid is "+kid.Describe()+", expected the name of the signing key")
+		return refuse(taberrors.ReasonKIDMissing, "the header's kid is "+kid.Describe()+", expected the ID of the key that signed")
 	}
 	return nil
 }
@@ -72,7 +68,7 @@ func hasKeyID(t *trial) fault {
 func namesAlgorithm(t *trial) fault {
 	alg := t.token.Header.Get("alg")
 	if _, ok := alg.Text(); !ok {
-		return refuse(taberrors.ReasonBadHeader, "the header's alg is "+alg.Describe()+`, expected a string such as "RS256"`)
+		return refuse(taberrors.ReasonBadHeader, "the header's alg is "+alg.Describe()+", expected the name of an algorithm")
 	}
 	return nil
 }
@@ -86,55 +82,22 @@ func noExtensions(t *trial) fault {
 	return nil
 }
 
-func namesIssuer(t *trial) fault {
-	inHeader, inClaims := t.token.Header.Get("iss"), t.token.Claims.Get("iss")
-	if inHeader == "" && inClaims == "" {
-		return refuse(taberrors.ReasonIssuerMissing, "neither the header nor the claims have iss")
-	}
-	if inHeader == `""` || inClaims == `""` {
-		return refuse(taberrors.ReasonIssuerEmpty, "iss is empty, expected the issuer's HTTPS URL")
-	}
-	found := inClaims
-	if found == "" {
-		found = inHeader
-	}
-	issuer, _ := found.Text()
-	if err := discovery.CheckIssuer(issuer); err != nil {
-		return refuse(taberrors.ReasonIssuerInvalid, "iss is "+found.DescribeURL()+", expected an issuer's URL: "+err.Error())
-	}
-	if other, _ := inHeader.Text(); inHeader != "" && other != issuer {
-		return refuse(taberrors.ReasonIssuerInvalid,
-			"iss is "+inHeader.DescribeURL()+" in the header, but "+inClaims.Describe()+" in the claims")
-	}
-	t.claims.Issuer = issuer
-	return nil
-}
-
-func issuerTrusted(t *trial) fault {
-	return registryFault(t.cfg.Registry.CheckIssuer(t.claims.Issuer))
-}
+func namesIssuer(t *trial) fault   { return t.trust.readIssuer(t) }
+func issuerTrusted(t *trial) fault { return t.trust.findSigner(t) }
+func keyKnown(t *trial) fault      { return t.trust.findKeys(t) }
 
 func algorithmAllowed(t *trial) fault {
-	name := t.algName()
-	t.alg = algorithm.Find(name)
-	if t.alg != nil && !slices.Contains(t.blocked, t.alg.Method) {
+	name, why := t.algName(), ""
+	if t.alg, why = t.trust.findAlgorithm(name); t.alg != nil && !slices.Contains(t.blocked, t.alg.Method) {
 		return nil
 	}
 	detail := "algorithm " + text.Quote(name) + " is not supported"
 	if t.alg != nil {
 		detail = "algorithm " + text.Quote(name) + " is blocked on this site"
-	} else if why := algorithm.WhyUnsupported(name); why != "" {
+	} else if why != "" {
 		detail += ": " + why
 	}
 	return refuse(taberrors.ReasonAlgorithmBlocked, detail)
-}
-
-// keyPublished asks the registry alone. A key or an address in the token (jwk, jku,
-// x5c, x5u) is never used.
-func keyPublished(t *trial) fault {
-	var err error
-	t.keys, err = t.cfg.Registry.Keys(t.ctx, t.claims.Issuer, t.kid, t.alg.Name)
-	return registryFault(err)
 }
 
 func signatureHolds(t *trial) fault {
@@ -143,8 +106,7 @@ func signatureHolds(t *trial) fault {
 			return nil
 		}
 	}
-	return refuse(taberrors.ReasonBadSignature,
-		fmt.Sprintf("the %s signature does not match the issuer's key %s", t.alg.Name, text.Quote(t.kid)))
+	return refuse(taberrors.ReasonBadSignature, "the "+t.alg.Name+" signature does not match "+t.trust.describeKey(t))
 }
 
 func (t *trial) algName() string {
@@ -153,13 +115,3 @@ func (t *trial) algName() string {
 }
 
 func (t *trial) algIsNone() bool { return strings.EqualFold(t.algName(), "none") }
-
-func registryFault(err error) fault {
-	if err == nil {
-		return nil
-	}
-	if refused, ok := errors.AsType[fault](err); ok {
-		return refused
-	}
-	return refusal.Wrap(taberrors.ReasonKeysUnavailable, err, "stopped waiting for the issuer's keys", "Allow more time, and try again.")
-}

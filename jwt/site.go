@@ -9,8 +9,8 @@ import (
 
 // A Site is what a Tableau site's settings say about who may sign in.
 type Site struct {
-	// LUID is the site's ID, a UUID in any letter case. A token's aud must hold
-	// "tableau:" and the LUID in lower case, as Tableau Cloud requires.
+	// LUID is the site's ID, a UUID in any letter case. With OAuth 2.0 trust, a token's
+	// aud must hold "tableau:" and the LUID in lower case, as Tableau Cloud requires.
 	LUID string
 	// Audience is what aud must hold, instead of a LUID. Tableau Server documents "tableau".
 	Audience string
@@ -23,7 +23,8 @@ type Site struct {
 	OnDemandAccess    bool
 	UsageBasedLicense bool
 	// RestrictEmbedding limits embedding requests to AllowList, and to nobody if that
-	// is empty. It is Tableau's unrestrictedEmbedding=false.
+	// is empty. It is Tableau's unrestrictedEmbedding=false. It applies to OAuth 2.0
+	// trust only, because a direct-trust app has an allow list of its own.
 	RestrictEmbedding bool
 	// AllowList has up to 1,000 entries such as "example.com", "*.example.com"
 	// (subdomains only), "example.com:8080", "example.com:*", "https://example.com"

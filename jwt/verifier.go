@@ -1,5 +1,6 @@
-// Package jwt verifies tokens by the rules that Tableau applies to an external
-// authorization server's JWTs.
+// Package jwt verifies tokens by the rules that Tableau applies to the JWTs of connected
+// apps. It covers both kinds of app: OAuth 2.0 trust, where an authorization server signs
+// the tokens, and direct trust, where the app signs them with a shared secret.
 //
 // Most programs call [NewVerifier] once, and [Verifier.Verify] for each sign-in. A
 // token signs in once: verifying it again fails with code 10091. To see all of a
@@ -13,14 +14,17 @@ package jwt
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	gojwt "github.com/golang-jwt/jwt/v5"
 
 	"github.com/tabtrust/tabtrust/claims"
+	"github.com/tabtrust/tabtrust/direct"
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/advice"
 	"github.com/tabtrust/tabtrust/internal/allowlist"
+	"github.com/tabtrust/tabtrust/internal/apps"
 	"github.com/tabtrust/tabtrust/jti"
 	"github.com/tabtrust/tabtrust/scopes"
 )
@@ -28,10 +32,13 @@ import (
 // A Verifier judges tokens for one site. It is safe for concurrent use, and needs
 // no closing. Make one with [NewVerifier].
 type Verifier struct {
-	cfg       Config
-	audience  string // "" only when linting
-	allowList allowlist.List
-	blocked   []gojwt.SigningMethod
+	cfg     Config // without its Apps, so that printing a Verifier cannot show their secrets
+	apps    apps.Set
+	blocked []gojwt.SigningMethod
+
+	siteAudience  string // "" if the site is not named
+	siteEmbedding allowlist.Policy
+	siteUnknown   bool // set by the function Inspect, which then skips what depends on the site
 }
 
 // A Request is a token, and what it is being used for.
@@ -53,10 +60,13 @@ type Embed struct {
 	IframeAuth bool
 }
 
-// NewVerifier returns a Verifier, or says what to change in a Config that cannot be meant.
+// NewVerifier returns a Verifier, or says what to change in an invalid Config.
 func NewVerifier(cfg Config) (*Verifier, error) {
-	if cfg.Registry == nil {
-		return nil, errors.New("jwt: Config.Registry is nil: make one with eas.NewRegistry, and register your issuer in it")
+	if cfg.Registry == nil && len(cfg.Apps) == 0 {
+		return nil, errors.New("jwt: Config.Registry is nil and Config.Apps is empty: for OAuth 2.0 trust, register your issuer in an eas.NewRegistry, and for direct trust, give your app")
+	}
+	if cfg.Registry == nil && cfg.Site.RestrictEmbedding {
+		return nil, errors.New("jwt: Site.RestrictEmbedding would have no effect, because each direct-trust app has an allow list of its own: set RestrictEmbedding and AllowList on the app")
 	}
 	if cfg.Replay == nil {
 		cfg.Replay = jti.NewMemory(jti.MemoryConfig{})
@@ -65,7 +75,7 @@ func NewVerifier(cfg Config) (*Verifier, error) {
 	if err != nil {
 		return nil, err
 	}
-	if v.audience == "" {
+	if cfg.Registry != nil && v.siteAudience == "" {
 		return nil, errors.New(`jwt: Config.Site names no site: set LUID for Tableau Cloud, or Audience to "tableau" for Tableau Server`)
 	}
 	return v, nil
@@ -73,6 +83,19 @@ func NewVerifier(cfg Config) (*Verifier, error) {
 
 // Site returns a copy of the site, with its LUID in lower case.
 func (v *Verifier) Site() Site { return v.cfg.Site.clone() }
+
+// App returns a copy of the direct-trust app with this client ID, without its secrets.
+// The verified claims of the app's tokens have the client ID in Issuer.
+func (v *Verifier) App(clientID string) (app direct.App, found bool) {
+	a := v.apps.Find(clientID)
+	if a == nil {
+		return direct.App{}, false
+	}
+	return direct.App{
+		Name: a.Name, ClientID: a.ClientID, Enabled: a.Enabled,
+		RestrictEmbedding: a.Embedding.Restricted, AllowList: slices.Clone(a.Embedding.Entries),
+	}, true
+}
 
 // Verify is [Verifier.VerifyRequest] for a sign-in that needs no particular scope
 // and is not for embedding. The allow list does not apply, and an on-demand token
@@ -100,7 +123,7 @@ func (v *Verifier) verify(ctx context.Context, r Request) (*claims.Claims, error
 	}
 	t := trials.Get().(*trial)
 	defer t.release()
-	t.Verifier, t.ctx, t.request = v, ctx, r
+	t.begin(ctx, v, r)
 	for i := range rules {
 		if !rules[i].appliesTo(t) {
 			continue

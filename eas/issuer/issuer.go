@@ -6,7 +6,6 @@
 package issuer
 
 import (
-	"cmp"
 	"crypto"
 	"errors"
 	"fmt"
@@ -14,6 +13,7 @@ import (
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/discovery"
+	"github.com/tabtrust/tabtrust/internal/mint"
 	"github.com/tabtrust/tabtrust/internal/refusal"
 	"github.com/tabtrust/tabtrust/internal/text"
 	"github.com/tabtrust/tabtrust/internal/token"
@@ -50,12 +50,10 @@ type Config struct {
 // An Issuer mints tokens for one site, and is the http.Handler that publishes their
 // keys. It does not change, and is safe for concurrent use.
 type Issuer struct {
-	url, audience string
-	lifetime      time.Duration
-	now           func() time.Time
-	key           signingKey
-	keySet        []byte
-	documents     map[string][]byte // by path
+	minter    mint.Minter
+	keyID     string
+	keySet    []byte
+	documents map[string][]byte // by path
 }
 
 // New returns an Issuer, or says why the Config cannot give tokens that Tableau takes.
@@ -64,31 +62,32 @@ func New(cfg Config) (*Issuer, error) {
 	if err := discovery.RefuseIssuer(cfg.Issuer, "Config.Issuer"); err != nil {
 		return nil, err
 	}
-	i := &Issuer{url: cfg.Issuer, lifetime: cmp.Or(cfg.Lifetime, 5*time.Minute), now: cfg.Now}
-	if i.now == nil {
-		i.now = time.Now
-	}
-	var err error
-	if i.audience, err = token.SiteAudience(cfg.LUID, cfg.Audience); err != nil {
+	audience, err := token.SiteAudience(cfg.LUID, cfg.Audience)
+	if err != nil {
 		return nil, fmt.Errorf("issuer: %w", err)
 	}
-	if i.audience == "" {
+	if audience == "" {
 		return nil, errors.New(`issuer: the Config names no site: set LUID for Tableau Cloud, or Audience to "tableau" for Tableau Server`)
 	}
-	if !token.SuitsSomeSite(i.audience) {
-		return nil, refusal.New(taberrors.ReasonAudience, "Config.Audience is "+text.Quote(i.audience)+", which is no Tableau site's",
+	if !token.SuitsSomeSite(audience) {
+		return nil, refusal.New(taberrors.ReasonAudience, "Config.Audience is "+text.Quote(audience)+", which is no Tableau site's",
 			`Set LUID to the site's ID for Tableau Cloud, or Audience to "tableau" for Tableau Server.`)
 	}
-	if i.lifetime < time.Second {
-		return nil, fmt.Errorf("issuer: Config.Lifetime is %v, expected at least 1s, as in 5 * time.Minute", i.lifetime)
-	}
-	if i.lifetime > token.MaxLifetime {
-		return nil, refusal.New(taberrors.ReasonLifetime, fmt.Sprintf("Config.Lifetime is %v, expected at most %v", i.lifetime, token.MaxLifetime), "")
-	}
-	if i.key, err = newSigningKey(cfg.Key, cfg.Algorithm); err != nil {
+	key, err := newSigningKey(cfg.Key, cfg.Algorithm)
+	if err != nil {
 		return nil, err
 	}
-	if i.keySet, err = keySetOf(i.key.published, cfg.OtherKeys); err != nil {
+	i := &Issuer{keyID: key.published.KID}
+	i.minter, err = mint.New(mint.Config{
+		Package: "issuer", LifetimeField: "Config.Lifetime",
+		Issuer: cfg.Issuer, Audience: audience, Lifetime: cfg.Lifetime, Now: cfg.Now,
+		Header: fmt.Sprintf(`{"alg":%q,"kid":%q,"typ":"JWT"}`, key.alg.Name, i.keyID),
+		Sign:   key.sign, // only this function holds the key, so printing an Issuer cannot show it
+	})
+	if err != nil {
+		return nil, err
+	}
+	if i.keySet, err = keySetOf(key.published, cfg.OtherKeys); err != nil {
 		return nil, err
 	}
 	if i.documents, err = documentsOf(cfg.Issuer, cfg.Metadata, i.keySet); err != nil {
@@ -99,4 +98,4 @@ func New(cfg Config) (*Issuer, error) {
 
 // KeyID returns the kid of Config.Key. Every kid is its key's SHA-256 thumbprint
 // (RFC 7638), so it is the same on every instance and after every restart.
-func (i *Issuer) KeyID() string { return i.key.published.KID }
+func (i *Issuer) KeyID() string { return i.keyID }

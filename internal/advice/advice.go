@@ -4,10 +4,11 @@
 // A hint gives the fix first, and then the cause. It states only what the token shows.
 // The hint for a fault is the first of these that applies:
 //
-//  1. the fix for a particular mistake that the token shows (mistakes);
-//  2. the fix for the identity provider that the token comes from ([Providers]);
-//  3. the usual fix, with this site's values filled in (usual);
-//  4. the hint that the fault already has, from the table in package refusal or from
+//  1. for a direct-trust token, a fix that is particular to that kind (ofDirectTrust);
+//  2. the fix for a particular mistake that the token shows (mistakes);
+//  3. the fix for the identity provider that the token comes from ([Providers]);
+//  4. the usual fix, with this site's values filled in (usual);
+//  5. the hint that the fault already has, from the table in package refusal or from
 //     the code that fetched the keys.
 package advice
 
@@ -21,6 +22,7 @@ import (
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/algorithm"
+	"github.com/tabtrust/tabtrust/internal/apps"
 	"github.com/tabtrust/tabtrust/internal/token"
 	"github.com/tabtrust/tabtrust/scopes"
 )
@@ -36,6 +38,11 @@ type Evidence struct {
 	Claims *token.Claims
 	// Check names the rule that failed.
 	Check string
+	// Direct says that the token is for direct trust. Misplaced says that the verifier
+	// has only the other kind of trust than the token's.
+	Direct, Misplaced bool
+	// App is the direct-trust app that the token names, if the verifier has it.
+	App *apps.App
 	// Alg is nil unless the token's algorithm is supported.
 	Alg *algorithm.Algorithm
 	// Keys are those that the signature was checked with.
@@ -46,11 +53,13 @@ type Evidence struct {
 	Origin string
 	Needed []scopes.Scope
 
-	// The verifier's settings. Audience is "" if no site was given.
-	Audience            string
-	Blocked             []gojwt.SigningMethod
-	Now                 time.Time
-	MaxLifetime, Leeway time.Duration
+	// The verifier's settings. Audience is what this token's aud must hold, and
+	// SiteAudience is the site's for OAuth 2.0 trust. Each is "" if it is not known.
+	Audience, SiteAudience string
+	Apps                   apps.Set
+	Blocked                []gojwt.SigningMethod
+	Now                    time.Time
+	MaxLifetime, Leeway    time.Duration
 
 	// Thorough allows further signature checks. Only Inspect sets it, so that a stranger
 	// cannot make Verify do more than one.
@@ -68,6 +77,7 @@ var mistakes = hints{
 	taberrors.ReasonKIDMissing:      (*Evidence).keyIDMistake,
 	taberrors.ReasonBadHeader:       (*Evidence).headerMistake,
 	taberrors.ReasonIssuerInvalid:   (*Evidence).issuerMistake,
+	taberrors.ReasonAppUnknown:      (*Evidence).noServerMistake,
 	taberrors.ReasonBadSignature:    (*Evidence).signatureMistake,
 	taberrors.ReasonAudience:        (*Evidence).audienceMistake,
 	taberrors.ReasonExpired:         (*Evidence).expiredMistake,
@@ -88,6 +98,7 @@ var usual = hints{
 	taberrors.ReasonLifetime:           (*Evidence).lifetimeFix,
 	taberrors.ReasonScopesMissing:      (*Evidence).scopesFix,
 	taberrors.ReasonScopesMalformed:    (*Evidence).scopesFormFix,
+	taberrors.ReasonOrigin:             (*Evidence).originFix,
 	taberrors.ReasonOnDemandDisabled:   onDemandFix("Site.OnDemandAccess"),
 	taberrors.ReasonOnDemandUnlicensed: onDemandFix("Site.UsageBasedLicense"),
 }
@@ -95,7 +106,13 @@ var usual = hints{
 // Explain gives a fault of the token its hint.
 func Explain(ctx context.Context, fault *taberrors.Error, e *Evidence) {
 	e.reader = readerOf(ctx)
-	hint := mistakes.find(fault.Reason, e)
+	hint := ""
+	if e.Direct {
+		hint = ofDirectTrust.find(fault.Reason, e)
+	}
+	if hint == "" {
+		hint = mistakes.find(fault.Reason, e)
+	}
 	if hint == "" {
 		hint = e.providerFix(string(fault.Reason))
 	}

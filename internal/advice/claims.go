@@ -51,6 +51,8 @@ func (e *Evidence) nearAudience(found string) string {
 		return "The token's audience differs only by letter case, and audiences are compared exactly."
 	case fits(strings.TrimSpace(found)):
 		return "The token's audience has white space around it."
+	case e.Direct:
+		return ""
 	case e.Audience == token.ServerAudience && isCloud:
 		return "The token has Tableau Cloud's form of audience, and this site expects Tableau Server's."
 	case found == token.ServerAudience:
@@ -98,6 +100,13 @@ func onDemandFix(field string) func(*Evidence) string {
 		return "Leave the on-demand claim out, or use a site that has on-demand access and a usage-based licence." +
 			e.reader.offer("If this site has them", field, "on-demand")
 	}
+}
+
+func (e *Evidence) originFix() string {
+	if e.Direct {
+		return "Add the page's host, with its port if it has one, to the app's domain allow list. For direct trust, the app's list applies and the site's does not."
+	}
+	return ""
 }
 
 func (e *Evidence) originMistake() string {

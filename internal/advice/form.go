@@ -1,6 +1,7 @@
 package advice
 
 import (
+	"cmp"
 	"errors"
 	"regexp"
 	"slices"
@@ -18,7 +19,8 @@ const (
 	// twiceEncodedStart is how base64 begins for jsonStart.
 	twiceEncodedStart = "ZXlK"
 
-	cutShortHint = "Pass the whole token. This one looks cut short, as happens in a log or in a database column that is too narrow."
+	twoIssuersHint = "Give iss in one place, or give the same value in the header and the claims."
+	cutShortHint   = "Pass the whole token. This one looks cut short, as happens in a log or in a database column that is too narrow."
 )
 
 var (
@@ -160,6 +162,8 @@ func (e *Evidence) headerMistake() string {
 		return "Leave crit out of the header."
 	case "alg":
 		return "Name the signature algorithm in the header's alg, as a string."
+	case "iss":
+		return twoIssuersHint
 	default:
 		return ""
 	}
@@ -168,9 +172,10 @@ func (e *Evidence) headerMistake() string {
 func (e *Evidence) issuerMistake() string {
 	switch {
 	case e.has("iss") && e.Token.Header.Get("iss") != "" && e.claim("iss") != e.header("iss"):
-		return "Give iss in one place, or give the same value in the header and the claims."
-	case strings.HasPrefix(e.header("alg"), "HS") && token.IsUUID(e.claim("iss")+e.header("iss")):
-		return "This looks like a direct-trust token, signed with a connected app's secret."
+		return twoIssuersHint
+	case token.IsUUID(cmp.Or(e.claim("iss"), e.header("iss"))):
+		return "For OAuth 2.0 trust, set iss to the authorization server's HTTPS URL. " +
+			"For direct trust, keep iss and sign with HS256 and the app's secret. The token's iss is a UUID, as a direct-trust app's client ID is."
 	default:
 		return ""
 	}

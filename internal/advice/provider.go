@@ -33,8 +33,9 @@ func header(name, contains string) Mark { return Mark{true, name, contains} }
 
 // providerFix returns the fix of the token's provider for a reason or a warning, or "".
 func (e *Evidence) providerFix(topic string) string {
+	// An app signs its direct-trust tokens itself.
 	// Most topics have no provider's fix, and those refusals should stay cheap.
-	if !slices.ContainsFunc(Providers, func(p Provider) bool { return p.Fixes[topic] != "" }) {
+	if e.Direct || !slices.ContainsFunc(Providers, func(p Provider) bool { return p.Fixes[topic] != "" }) {
 		return ""
 	}
 	for _, provider := range Providers {

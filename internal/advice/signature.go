@@ -23,6 +23,9 @@ func (e *Evidence) algorithmFix() string {
 }
 
 func (e *Evidence) signatureFix() string {
+	if e.Direct {
+		return "Sign with the value of the secret that kid names, exactly as Tableau shows it and without decoding it from base64. Pass the token on unchanged."
+	}
 	fix := "Sign with the private key whose public key is published under this kid, and pass the token on unchanged."
 	if options, isPSS := e.Alg.Options.(*rsa.PSSOptions); isPSS && !e.Thorough {
 		fix += fmt.Sprintf(" A %s signature also needs a salt of %d bytes.", e.Alg.Name, options.Hash.Size())
@@ -41,7 +44,7 @@ func (e *Evidence) signatureMistake() string {
 	case !e.Thorough:
 		return ""
 	}
-	for _, find := range []func() string{e.wrongSalt, e.otherAlgorithm, e.signedWithPadding} {
+	for _, find := range []func() string{e.wrongSecret, e.wrongSalt, e.otherAlgorithm, e.signedWithPadding} {
 		if hint := find(); hint != "" {
 			return hint
 		}
@@ -54,6 +57,8 @@ func (e *Evidence) signatureSize() int {
 	switch method := e.Alg.Method.(type) {
 	case *gojwt.SigningMethodECDSA:
 		return 2 * method.KeySize
+	case *gojwt.SigningMethodHMAC:
+		return method.Hash.Size()
 	case *gojwt.SigningMethodEd25519:
 		return 64
 	default:

@@ -17,6 +17,8 @@ var Warnings = []WarningKind{
 		"Have the issuer write the numbers r and s side by side, as JWS requires."},
 	{"signature_size", "The signature was not checked, and its size is wrong for the algorithm that the header names.",
 		"Sign with the algorithm that the header's alg names, and encode the signature's raw bytes in base64url."},
+	{"id_not_uuid", "The token is for direct trust, its app was not given, and its iss or its kid is not a UUID.",
+		"Put the app's client ID in iss, and the secret's ID in kid. Tableau shows both on the app's page. The secret's value never belongs in a token."},
 	{"graph_token", "The token is for Microsoft Graph or another of Microsoft's own APIs, and only Microsoft can verify it.",
 		"Sign Tableau's tokens in your own backend."},
 	{"subject_not_email", "The token is for Tableau Cloud, where user names are email addresses, and its sub is not one.",

@@ -23,6 +23,7 @@ type Warning struct{ Name, Detail, Hint string }
 func Warn(e *Evidence, faults []*taberrors.Error) []Warning {
 	w := &warner{Evidence: e, faults: faults}
 	w.ofSignature()
+	w.ofIDs()
 	w.ofDates()
 	w.ofUser()
 	w.ofScopes()
@@ -87,7 +88,7 @@ func (w *warner) ofDates() {
 
 func (w *warner) ofUser() {
 	c := w.Claims
-	onCloud := strings.HasPrefix(w.Audience, token.CloudPrefix) || (w.Audience == "" && !slices.Contains(c.Audience, token.ServerAudience))
+	onCloud := strings.HasPrefix(w.SiteAudience, token.CloudPrefix) || (w.Audience == "" && !slices.Contains(c.Audience, token.ServerAudience))
 	if address, err := mail.ParseAddress(c.Subject); onCloud && c.Subject != "" && (err != nil || address.Address != c.Subject) {
 		w.add("subject_not_email", "sub is "+text.Quote(c.Subject)+", and user names on Tableau Cloud are email addresses", "")
 	}

@@ -36,7 +36,7 @@ type Algorithm struct {
 	Options crypto.SignerOpts
 }
 
-// All holds every supported algorithm. The first for each kind of key is its usual one.
+// All holds every algorithm of OAuth 2.0 trust. The first for each kind of key is its usual one.
 var All = []Algorithm{
 	{"RS256", gojwt.SigningMethodRS256, RSA, crypto.SHA256},
 	{"RS384", gojwt.SigningMethodRS384, RSA, crypto.SHA384},
@@ -50,6 +50,10 @@ var All = []Algorithm{
 	{"EdDSA", gojwt.SigningMethodEdDSA, Ed25519, crypto.Hash(0)},
 	{"Ed25519", gojwt.SigningMethodEdDSA, Ed25519, crypto.Hash(0)},
 }
+
+// HS256 is the algorithm of direct trust. It is not in All, so no published key is ever
+// tried as a secret.
+var HS256 = &Algorithm{"HS256", gojwt.SigningMethodHS256, "secret", crypto.SHA256}
 
 // pss requires a salt as long as the hash (RFC 7518, section 3.5). golang-jwt's own PS
 // methods accept any length.

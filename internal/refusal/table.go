@@ -50,9 +50,9 @@ var OfTokens = []Row{
 		"`alg` is `none` in any letter case, or the signature is empty", ""},
 	{taberrors.ReasonKIDMissing, taberrors.BadJWT, documented, Both,
 		"The header's `kid` is absent, empty or not a string",
-		"Set the header's kid to the kid that the signing key has in the issuer's key set."},
+		"Set the header's kid to the ID of the key that signs."},
 	{taberrors.ReasonBadHeader, taberrors.BadJWT, inferred, Both,
-		"The header's `alg` is absent or not a string, or the header has `crit`",
+		"The header's `alg` is absent or not a string, or the header has `crit`; or, with direct trust, the header and the claims disagree on `iss`",
 		"Put alg in the header as a string, and leave crit out."},
 	{taberrors.ReasonIssuerMissing, taberrors.InvalidIssuerURL, documented, OAuth,
 		"Neither the header nor the claims have `iss`", ""},
@@ -60,10 +60,17 @@ var OfTokens = []Row{
 		"`iss` is empty", ""},
 	{taberrors.ReasonIssuerInvalid, taberrors.InvalidIssuerURL, documented + ", " + inferred, OAuth,
 		"`iss` is not an HTTPS URL without query, fragment and user; or the header and the claims disagree on it", ""},
+	{taberrors.ReasonClientIDMissing, taberrors.BadJWT, documented, Direct,
+		"`iss` is absent, empty or not a string",
+		"Set iss to the app's client ID, in the header, in the claims or in both."},
 	{taberrors.ReasonIssuerUnknown, taberrors.ExternalAuthorizationServerNotFound, documented, OAuth,
 		"The issuer is not registered", ""},
 	{taberrors.ReasonIssuerDisabled, taberrors.ExternalAuthzServerDisabled, documented, OAuth,
 		"The issuer is registered but disabled", ""},
+	{taberrors.ReasonAppUnknown, taberrors.ConnectedAppNotFound, documented, Direct,
+		"No app has the client ID that is in `iss`", ""},
+	{taberrors.ReasonAppDisabled, taberrors.ConnectedAppDisabled, documented + ", " + observed, Direct,
+		"The app is disabled", ""},
 	{taberrors.ReasonAlgorithmBlocked, taberrors.BlocklistedJWSAlgorithmUsedToSign, documented + ", " + inferred, Both,
 		"The algorithm is blocked or not supported", ""},
 	{taberrors.ReasonMetadataNotFound, taberrors.CouldNotRetrieveIDPMetadata, documented, OAuth,
@@ -77,17 +84,21 @@ var OfTokens = []Row{
 	{taberrors.ReasonKeysUnavailable, taberrors.EASRetrieveJWKSourceFailed, documented, OAuth,
 		"The key set cannot be fetched or read", ""},
 	{taberrors.ReasonKeyNotFound, taberrors.CouldNotFetchJWTKeys, documented, OAuth,
-		"No usable key with this `kid` fits the algorithm", ""},
+		"No usable key with this `kid` fits the algorithm",
+		"Publish the public key under the token's kid before signing with it."},
 	{taberrors.ReasonKeySize, taberrors.RSAKeySizeInvalid, documented, OAuth,
 		"The RSA key has under 2048 bits (or over 8192, our own cap on cost)", ""},
+	{taberrors.ReasonSecretNotFound, taberrors.CouldNotFetchJWTKeys, documented, Direct,
+		"The app has no secret with the ID that is in `kid`",
+		"Set kid to the ID of one of the app's secrets, and sign with that secret. A secret that was deleted in Tableau no longer works."},
 	{taberrors.ReasonBadSignature, taberrors.JWTParseError, inferred, Both,
 		"The signature is wrong",
-		"Sign with the key that the kid names, and pass the token on unchanged."},
+		"Sign with the key or secret that kid names, and pass the token on unchanged."},
 	{taberrors.ReasonClaimMalformed, taberrors.JWTParseError, inferred, Both,
 		"`sub`, `aud`, `exp`, `nbf`, `iat`, `jti`, the on-demand claim or the groups claim has the wrong type or form",
 		"Write sub, aud and jti as strings, and exp, nbf and iat as numbers of seconds since 1970."},
 	{taberrors.ReasonAudience, taberrors.JWTParseError, documented + ", " + observed, Both,
-		"`aud` is absent or lacks the site's audience",
+		"`aud` is absent or lacks the expected audience",
 		`Set aud to "tableau:<site LUID>" for OAuth 2.0 trust on Tableau Cloud, and otherwise to "tableau".`},
 	{taberrors.ReasonSubjectMissing, taberrors.JWTParseError, documented, Both,
 		"`sub` is absent or empty",
@@ -127,7 +138,8 @@ var OfTokens = []Row{
 		"The user or group directory fails",
 		"Try again. If it keeps failing, check the service that looks up the site's users and groups."},
 	{taberrors.ReasonOrigin, taberrors.NotInDomainAllowList, documented, Both,
-		"The request is for embedding, the site restricts it, and the origin is absent or not allowed", ""},
+		"The request is for embedding, embedding is restricted, and the origin is absent or not allowed",
+		"Add the page's host, with its port if it has one, to the embedding allow list."},
 	{taberrors.ReasonScopeNotGranted, taberrors.UnauthorizedAccess, documented + ", " + observed, Both,
 		"The token does not grant a scope that the request needs",
 		"Add the scope to the token's scp."},
@@ -145,8 +157,16 @@ var OfServers = []Row{
 		"The server's `JWKSURL` is not an HTTPS URL", ""},
 }
 
+// OfApps holds the faults that only the configuration of a direct-trust app can have.
+var OfApps = []Row{
+	{taberrors.ReasonSecretLimit, taberrors.ConnectedAppSecretLimitExceeded, documented, Direct,
+		"The app has more than two secrets", ""},
+	{taberrors.ReasonAppAllowList, taberrors.InvalidConnectedAppDomainSafelist, documented, Direct,
+		"An entry of the app's allow list is invalid", ""},
+}
+
 // Rows returns every row.
-func Rows() []Row { return slices.Concat(OfTokens, OfServers) }
+func Rows() []Row { return slices.Concat(OfTokens, OfServers, OfApps) }
 
 // AlsoDocumented has the causes that Tableau documents under a code, for which we predict
 // another code or none. Someone who got the code from a site needs to see these first.
@@ -160,4 +180,19 @@ var AlsoDocumented = map[taberrors.Code][]string{
 	taberrors.JWTParseError:      {"The time of issue is wrong, or a clock is. We predict 16 for exp and nbf, and warn of an iat in the future."},
 	taberrors.ScopesMalformed:    {"scp is absent. We predict 10099 for that."},
 	taberrors.UnauthorizedAccess: {"The session has ended, or was signed out. Sign in again with a new token."},
+}
+
+// TrustOf returns the kind of trust that a code belongs to: Both, OAuth or Direct.
+func TrustOf(code taberrors.Code) string {
+	trust, found := Direct, false // the codes that have no row, 126 and 127, are of direct trust
+	for _, row := range Rows() {
+		if row.Code != code {
+			continue
+		}
+		if found && row.Trust != trust {
+			return Both
+		}
+		trust, found = row.Trust, true
+	}
+	return trust
 }

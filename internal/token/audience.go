@@ -9,8 +9,10 @@ import (
 	"github.com/tabtrust/tabtrust/internal/text"
 )
 
-// Tableau Server's audience is a fixed word. Tableau Cloud's is a prefix and the site's LUID.
+// With OAuth 2.0 trust, Tableau Server's audience is a fixed word, and Tableau Cloud's is a
+// prefix and the site's LUID. With direct trust the audience is the same on both.
 const (
+	DirectAudience = "tableau"
 	ServerAudience = "tableau"
 	CloudPrefix    = "tableau:"
 )

@@ -1,6 +1,7 @@
 package jwttest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tabtrust/tabtrust/direct"
 	"github.com/tabtrust/tabtrust/eas"
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/allowlist"
@@ -22,10 +24,14 @@ import (
 // mintCount is enough to catch a jti that is a constant or the time.
 const mintCount = 8
 
-// Config describes an issuer for [TestIssuer]. Issuer and Mint are required.
+// Config describes an issuer for [TestIssuer]. Mint is required, and so is one of Issuer and App.
 type Config struct {
-	// Issuer is the issuer's HTTPS URL, as it would be registered with Tableau.
+	// Issuer is the issuer's HTTPS URL, as it would be registered with Tableau. Set it
+	// for OAuth 2.0 trust.
 	Issuer string
+	// App is the app whose secret Mint signs with, such as one from [NewApp]. Set it for
+	// direct trust, which needs no Handler or HTTPClient.
+	App direct.App
 	// Mint returns a new token, as for a sign-in. It is called 8 times, one after another.
 	Mint func() (string, error)
 	// Handler, if set, answers every request in place of the network, so Issuer can be
@@ -43,36 +49,31 @@ type Config struct {
 	AllowWarnings []string
 }
 
-// TestIssuer checks an issuer as Tableau would meet it: both well-known documents, the
-// published keys, every rule for several new tokens, and that their jtis differ. It
-// returns nil, or an error that lists all that is wrong, each with its fix. errors.Is
+// TestIssuer checks an issuer as Tableau would meet it. It applies every rule to several
+// new tokens, and checks that their jtis differ. For OAuth 2.0 trust it also checks both
+// well-known documents and the published keys.
+//
+// It returns nil, or an error that lists all that is wrong, each with its fix. errors.Is
 // finds the code of each fault in it.
 func TestIssuer(ctx context.Context, cfg Config) error {
-	client := cfg.HTTPClient
+	isDirect := cfg.App.ClientID != "" || len(cfg.App.Secrets) > 0
 	switch {
 	case cfg.Mint == nil:
 		return errors.New("jwttest: Config.Mint is nil: give a function that returns a new token")
-	case cfg.Handler != nil && client != nil:
+	case cfg.Handler != nil && cfg.HTTPClient != nil:
 		return errors.New("jwttest: Config has both Handler and HTTPClient: set one")
-	case cfg.Handler != nil:
-		client = &http.Client{Transport: handlerTransport{cfg.Handler}}
+	case isDirect && (cfg.Issuer != "" || cfg.Handler != nil || cfg.HTTPClient != nil):
+		return errors.New("jwttest: Config.App is for direct trust, and Issuer, Handler and HTTPClient are for OAuth 2.0 trust: set one kind")
 	}
-	registry := eas.NewRegistry(eas.Config{HTTPClient: client})
-	if err := registry.Register(eas.Server{Issuer: cfg.Issuer, Enabled: true}); err != nil {
-		return fmt.Errorf("jwttest: Config.Issuer: %w", err)
+	found := &findings{issuer: cmp.Or(cfg.Issuer, cfg.App.ClientID)}
+	trusted := jwt.Config{Site: cfg.Site}
+	var err error
+	if isDirect {
+		trusted.Apps = []direct.App{cfg.App}
+	} else if trusted.Registry, err = found.addPublished(ctx, cfg); err != nil {
+		return err
 	}
-	published := audit.Issuer(ctx, client, cfg.Issuer)
-	found := &findings{issuer: cfg.Issuer, faults: published.Faults}
-	for _, document := range published.Documents {
-		// The handler answers for every host, and so would hide a leftover address.
-		if cfg.Handler != nil && document.Usable && allowlist.OriginOf(document.KeysURL) != allowlist.OriginOf(cfg.Issuer) {
-			found.add(jwt.Report{Warnings: []jwt.Warning{{
-				Name: "keys_on_other_host", Detail: "jwks_uri is " + text.Quote(document.KeysURL) + ", on another host than the issuer",
-				Hint: "Check that Tableau can reach it there.",
-			}}}, cfg.AllowWarnings)
-		}
-	}
-	if err := found.addTokens(ctx, cfg, registry); err != nil {
+	if err := found.addTokens(ctx, cfg, trusted); err != nil {
 		return err
 	}
 	if err := ctx.Err(); err != nil {
@@ -91,14 +92,38 @@ type findings struct {
 	warnings []jwt.Warning
 }
 
-func (f *findings) addTokens(ctx context.Context, cfg Config, registry *eas.Registry) error {
+// addPublished checks what an authorization server publishes, and returns a registry that trusts it.
+func (f *findings) addPublished(ctx context.Context, cfg Config) (*eas.Registry, error) {
+	client := cfg.HTTPClient
+	if cfg.Handler != nil {
+		client = &http.Client{Transport: handlerTransport{cfg.Handler}}
+	}
+	registry := eas.NewRegistry(eas.Config{HTTPClient: client})
+	if err := registry.Register(eas.Server{Issuer: cfg.Issuer, Enabled: true}); err != nil {
+		return nil, fmt.Errorf("jwttest: Config.Issuer: %w", err)
+	}
+	published := audit.Issuer(ctx, client, cfg.Issuer)
+	f.faults = published.Faults
+	for _, document := range published.Documents {
+		// The handler answers for every host, and so would hide a leftover address.
+		if cfg.Handler != nil && document.Usable && allowlist.OriginOf(document.KeysURL) != allowlist.OriginOf(cfg.Issuer) {
+			f.add(jwt.Report{Warnings: []jwt.Warning{{
+				Name: "keys_on_other_host", Detail: "jwks_uri is " + text.Quote(document.KeysURL) + ", on another host than the issuer",
+				Hint: "Check that Tableau can reach it there.",
+			}}}, cfg.AllowWarnings)
+		}
+	}
+	return registry, nil
+}
+
+func (f *findings) addTokens(ctx context.Context, cfg Config, trusted jwt.Config) error {
 	seen := make(map[string]bool)
 	for range mintCount {
 		token, err := cfg.Mint()
 		if err != nil {
 			return fmt.Errorf("jwttest: Config.Mint failed: %w", err)
 		}
-		report, err := jwt.Inspect(ctx, jwt.Config{Site: cfg.Site, Registry: registry}, jwt.Request{Token: token, Scopes: cfg.Scopes})
+		report, err := jwt.Inspect(ctx, trusted, jwt.Request{Token: token, Scopes: cfg.Scopes})
 		if err != nil {
 			return err
 		}

@@ -1,6 +1,7 @@
 // Package jwttest makes a unit test fail before Tableau would.
 //
-// [TestIssuer] checks a whole issuer in one call. [Accepted] and [Refused] assert what
+// [TestIssuer] checks a whole issuer, of either kind of trust, in one call.
+// [Accepted] and [Refused] assert what
 // a verifier says to one token, and print all its faults if it says something else.
 package jwttest
 
@@ -9,9 +10,14 @@ import (
 	"testing"
 
 	"github.com/tabtrust/tabtrust/claims"
+	"github.com/tabtrust/tabtrust/direct"
 	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/apps"
 	"github.com/tabtrust/tabtrust/jwt"
 )
+
+// NewApp returns an enabled direct-trust app with a random client ID and one random secret.
+func NewApp() direct.App { return apps.Random() }
 
 // Accepted verifies a token, which spends it, and returns its claims. If the token is
 // refused, it stops the test.

@@ -101,7 +101,8 @@ func (s *site) userOfCookie(r *http.Request) (*claims.Claims, error) {
 			"Sign in first, with credentials. A page on another host needs a browser that allows third-party cookies, and this site on HTTPS or loopback; or use iframe-auth.")
 	}
 	if missing := scopes.Missing(user.Scopes, needed...); len(missing) > 0 {
-		return nil, refusal.New(taberrors.ReasonScopeNotGranted, "the frame needs "+text.List(missing)+", and scp has "+text.List(user.Scopes), "")
+		// The user is returned too, since the refusal is shown under their app's allow list.
+		return user, refusal.New(taberrors.ReasonScopeNotGranted, "the frame needs "+text.List(missing)+", and scp has "+text.List(user.Scopes), "")
 	}
 	return user, nil
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tabtrust/tabtrust/claims"
 	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/allowlist"
 )
 
 var framePage = template.Must(template.New("").Parse(`<!DOCTYPE html>
@@ -32,9 +33,25 @@ h1 { font-size: 1.25rem } dt { font-weight: bold } dd { margin-left: 1.5rem } fo
 <footer>This is a stand-in for tests. A Tableau site would show its own page here.</footer>
 `))
 
+// frameAncestors returns the directive for the allow list of the user's app, or else the site's.
+func (s *site) frameAncestors(user *claims.Claims) string {
+	settings := s.Verifier.Site()
+	restricted, entries := settings.RestrictEmbedding, settings.AllowList
+	if user != nil {
+		if app, found := s.Verifier.App(user.Issuer); found {
+			restricted, entries = app.RestrictEmbedding, app.AllowList
+		}
+	}
+	if !restricted {
+		return ""
+	}
+	allowed, _ := allowlist.Parse(entries) // the verifier has checked it
+	return "; frame-ancestors " + allowed.FrameAncestors()
+}
+
 func (s *site) writeFrame(w http.ResponseWriter, user *claims.Claims, err error) {
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
-	w.Header().Set("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'"+s.frameAncestors)
+	w.Header().Set("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'"+s.frameAncestors(user))
 	page := struct {
 		User       *claims.Claims
 		Attributes map[string][]string // those of a type that Tableau uses

@@ -16,7 +16,6 @@ import (
 
 	"github.com/tabtrust/tabtrust/claims"
 	taberrors "github.com/tabtrust/tabtrust/errors"
-	"github.com/tabtrust/tabtrust/internal/allowlist"
 	"github.com/tabtrust/tabtrust/internal/text"
 	"github.com/tabtrust/tabtrust/internal/ticket"
 	"github.com/tabtrust/tabtrust/jwt"
@@ -65,10 +64,6 @@ func NewHandler(cfg Config) http.Handler {
 		cfg.Now = time.Now
 	}
 	s := &site{Config: cfg, cookieName: "sitetest-" + rand.Text()}
-	if settings := cfg.Verifier.Site(); settings.RestrictEmbedding {
-		allowed, _ := allowlist.Parse(settings.AllowList) // the verifier has checked it
-		s.frameAncestors = "; frame-ancestors " + allowed.FrameAncestors()
-	}
 	mux := http.NewServeMux()
 	mux.HandleFunc("POST /api/{version}/auth/signin", s.signIn)
 	mux.HandleFunc("POST /api/{version}/auth/signout", s.signOut)
@@ -92,8 +87,7 @@ func NewHandler(cfg Config) http.Handler {
 
 type site struct {
 	Config
-	frameAncestors string
-	cookieName     string // its own, since cookies do not tell ports apart
+	cookieName string // its own, since cookies do not tell ports apart
 	// Apart, so that an on-demand login can never call the REST API.
 	restLogins, embedLogins logins
 }

@@ -25,7 +25,7 @@ func goList(t *testing.T, args ...string) []string {
 }
 
 func TestTheCoreLinksLittle(t *testing.T) {
-	core := []string{"./errors", "./scopes", "./claims", "./jti", "./eas", "./jwt"}
+	core := []string{"./errors", "./scopes", "./claims", "./jti", "./eas", "./direct", "./jwt"}
 	modules := goList(t, append([]string{"-deps", "-f", "{{with .Module}}{{.Path}}{{end}}"}, core...)...)
 	slices.Sort(modules)
 	assert.Equal(t, []string{
@@ -45,6 +45,7 @@ func TestImportsRunOneWay(t *testing.T) {
 		"./scopes":  {"scopes"},
 		"./jti/...": {"jti"},
 		"./claims":  {"claims", "scopes"},
+		"./direct":  {"direct", "claims", "scopes", "errors"},
 		"./eas/...": {"eas", "claims", "scopes", "errors"},
 	} {
 		for _, pkg := range goList(t, "-deps", pattern) {

@@ -1,6 +1,7 @@
 package project
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"os"
@@ -37,6 +38,7 @@ func TestGeneratedPartsAreCurrent(t *testing.T) {
 	generated := map[string]string{
 		"rules":     faultTable(refusal.OfTokens),
 		"registry":  faultTable(refusal.OfServers),
+		"apps":      faultTable(refusal.OfApps),
 		"codes":     codeTable(),
 		"workflows": workflowTable(),
 		"scopes":    scopeTable(),
@@ -86,12 +88,12 @@ func quoted[S ~string](items []S) string {
 }
 
 func faultTable(rows []refusal.Row) string {
-	table := heading("Fault", "Code", "Reason", "Basis")
+	table := heading("Fault", "Trust", "Code", "Reason", "Basis")
 	for _, r := range rows {
 		if (&taberrors.Error{Reason: r.Reason}).Temporary() {
 			r.Fault += " †"
 		}
-		table += row(r.Fault, fmt.Sprint(int(r.Code)), "`"+string(r.Reason)+"`", r.Basis)
+		table += row(r.Fault, cmp.Or(r.Trust, "both"), fmt.Sprint(int(r.Code)), "`"+string(r.Reason)+"`", r.Basis)
 	}
 	return table
 }
@@ -130,7 +132,7 @@ func providerTable() string {
 }
 
 func codeTable() string {
-	table := heading("Code", "Meaning", "Fix", "Reasons")
+	table := heading("Code", "Trust", "Meaning", "Fix", "Reasons")
 	for _, code := range taberrors.Codes() {
 		var reasons []taberrors.Reason
 		for _, r := range refusal.Rows() {
@@ -138,7 +140,7 @@ func codeTable() string {
 				reasons = append(reasons, r.Reason)
 			}
 		}
-		table += row(fmt.Sprintf("%d `%s`", int(code), code.Name()), escape(code.Meaning()), escape(code.Fix()), quoted(reasons))
+		table += row(fmt.Sprintf("%d `%s`", int(code), code.Name()), cmp.Or(refusal.TrustOf(code), "both"), escape(code.Meaning()), escape(code.Fix()), quoted(reasons))
 	}
 	return table
 }

@@ -21,6 +21,13 @@ const (
 	KID      = "key-1"
 )
 
+// What a good direct-trust token says, and the secret that signs it.
+const (
+	ClientID = "0d1e2f3a-4b5c-4d6e-8f70-8192a3b4c5d6"
+	SecretID = "7c6b5a49-3827-4160-9f8e-7d6c5b4a3928"
+	Secret   = "dGhpcyBzZWNyZXQgc2lnbnMgb25seSBpbiB0ZXN0cyE="
+)
+
 // Absent is the value by which a change removes a member.
 var Absent = new(struct{ _ byte })
 
@@ -40,12 +47,30 @@ type Token struct {
 	Alg            string // RS256
 	Key            crypto.Signer
 	Now            time.Time
+	// Secret signs in place of Key, with HS256 unless Alg is set.
+	Secret string
+}
+
+// Direct returns the token as one of direct trust, with its changes kept.
+func (t Token) Direct() Token {
+	header, claims := Object{"kid": SecretID}, Object{"iss": ClientID, "aud": "tableau"}
+	maps.Copy(header, t.Header)
+	maps.Copy(claims, t.Claims)
+	t.Header, t.Claims, t.Secret = header, claims, cmp.Or(t.Secret, Secret)
+	return t
+}
+
+func (t Token) alg() string {
+	if t.Secret != "" {
+		return cmp.Or(t.Alg, "HS256")
+	}
+	return cmp.Or(t.Alg, "RS256")
 }
 
 // Sign returns the compact form, with a new jti.
 func (t Token) Sign() string {
 	now := cmp.Or(t.Now, time.Now())
-	header := With(Object{"alg": cmp.Or(t.Alg, "RS256"), "kid": KID}, t.Header)
+	header := With(Object{"alg": t.alg(), "kid": KID}, t.Header)
 	claims := With(Object{
 		"iss": Issuer, "aud": Audience, "sub": Subject, "jti": rand.Text(),
 		"exp": now.Add(5 * time.Minute).Unix(), "scp": []string{Scope},
@@ -55,11 +80,13 @@ func (t Token) Sign() string {
 
 // SignText signs a header and claims exactly as they are written.
 func (t Token) SignText(header, claims string) string {
-	key := t.Key
-	if key == nil {
+	var key any = t.Key
+	if strings.HasPrefix(t.alg(), "HS") {
+		key = []byte(t.Secret)
+	} else if t.Key == nil {
 		key = RSAKey()
 	}
-	method := gojwt.GetSigningMethod(strings.Replace(cmp.Or(t.Alg, "RS256"), "Ed25519", "EdDSA", 1))
+	method := gojwt.GetSigningMethod(strings.Replace(t.alg(), "Ed25519", "EdDSA", 1))
 	input := Encode(header) + "." + Encode(claims)
 	return input + "." + Encode(Must(method.Sign(input, key)))
 }

@@ -1,0 +1,71 @@
+// Package direct is for connected apps with direct trust. Tableau gives such an app a
+// client ID and a shared secret, and the app signs its own tokens with HS256.
+//
+// To sign tokens, call [NewIssuer] once, and [Issuer.Mint] for each sign-in. To verify
+// them, put an [App] in the Apps of a jwt.Config.
+//
+// Whoever has the secret can sign in as any user of the site. Keep it on your servers.
+package direct
+
+import (
+	"encoding/json"
+	"fmt"
+
+	"github.com/tabtrust/tabtrust/internal/credential"
+)
+
+// An App is a connected app with direct trust, as its page in Tableau shows it. That page
+// is under Settings, Connected Apps.
+type App struct {
+	// Name is optional, and is used only in messages.
+	Name string
+	// ClientID is a UUID. A token names its app by having the client ID in iss.
+	ClientID string
+	// Enabled must be set, or the app's tokens are refused. A new app is disabled in
+	// Tableau too.
+	Enabled bool
+	// Secrets holds one secret, or two while you replace one.
+	Secrets []Secret
+	// RestrictEmbedding and AllowList have the same form and meaning as in jwt.Site. For
+	// this app's tokens they replace the site's, so by default any page may embed.
+	RestrictEmbedding bool
+	AllowList         []string
+}
+
+// A Secret is one of an app's shared secrets.
+//
+// It can be read from JSON, but its value is replaced by "[redacted]" when it is printed,
+// logged or marshalled to JSON. Package fmt bypasses that in two cases: for a Secret in an
+// unexported field of your own struct, and for the verbs %p and %w, which go vet reports.
+type Secret struct {
+	// ID is a UUID. A token names its secret by having this ID in kid.
+	ID string
+	// Value is the text that Tableau shows. It looks like base64, but must not be decoded.
+	Value string
+}
+
+// plainSecret has none of Secret's methods.
+type plainSecret Secret
+
+func (s Secret) redacted() plainSecret {
+	if s.Value != "" {
+		s.Value = credential.Redacted
+	}
+	if s.ID != "" && credential.CheckID("", s.ID) != nil { // it may be the value, in the wrong field
+		s.ID = credential.Redacted
+	}
+	return plainSecret(s)
+}
+
+// Format prints the secret without its value.
+func (s Secret) Format(f fmt.State, verb rune) {
+	safe := s.redacted()
+	if verb == 'v' && f.Flag('#') {
+		_, _ = fmt.Fprintf(f, "direct.Secret{ID:%q, Value:%q}", safe.ID, safe.Value)
+		return
+	}
+	_, _ = fmt.Fprintf(f, fmt.FormatString(f, verb), safe)
+}
+
+// MarshalJSON writes the secret without its value.
+func (s Secret) MarshalJSON() ([]byte, error) { return json.Marshal(s.redacted()) }

@@ -1,0 +1,137 @@
+// Package apps holds the direct-trust apps of a verifier.
+package apps
+
+import (
+	"crypto"
+	"crypto/rand"
+	"encoding/base64"
+	"fmt"
+	"slices"
+
+	"github.com/tabtrust/tabtrust/direct"
+	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/allowlist"
+	"github.com/tabtrust/tabtrust/internal/credential"
+	"github.com/tabtrust/tabtrust/internal/refusal"
+	"github.com/tabtrust/tabtrust/internal/text"
+)
+
+// Tableau allows two secrets to an app. The limit on apps is ours.
+const (
+	maxSecrets = 2
+	maxApps    = 100_000
+)
+
+// A Set holds apps by their client IDs. The zero Set is empty.
+type Set struct {
+	byClientID map[string]*App
+	hasSecret  func(value string) bool // a closure, as App.Keys is
+}
+
+// Find returns the app with this client ID, or nil.
+func (s Set) Find(clientID string) *App { return s.byClientID[clientID] }
+
+// IsEmpty reports whether the set has no apps.
+func (s Set) IsEmpty() bool { return len(s.byClientID) == 0 }
+
+// HasSecret reports whether value is the value of any app's secret.
+func (s Set) HasSecret(value string) bool { return !s.IsEmpty() && s.hasSecret(value) }
+
+// An App is a direct.App that has been checked.
+type App struct {
+	Name, ClientID string
+	Enabled        bool
+	Embedding      allowlist.Policy
+	SecretIDs      []string
+	// Keys returns the one key, a []byte, of the secret with this ID, or nil if there is
+	// none. It is a closure so that printing a verifier cannot show the secrets.
+	Keys func(secretID string) []crypto.PublicKey
+}
+
+// String names the app for a message.
+func (a *App) String() string {
+	if a.Name != "" {
+		return "the app " + text.Quote(a.Name)
+	}
+	return "the app " + text.Quote(a.ClientID)
+}
+
+// NewSet checks and copies the apps of a jwt.Config.
+func NewSet(list []direct.App) (Set, error) {
+	if len(list) > maxApps {
+		return Set{}, fmt.Errorf("jwt: Config.Apps has %d apps, expected at most %d", len(list), maxApps)
+	}
+	if len(list) == 0 {
+		return Set{}, nil
+	}
+	byClientID, used, values := make(map[string]*App, len(list)), make(map[string]bool), make(map[string]bool)
+	for i, given := range list {
+		field := fmt.Sprintf("Config.Apps[%d]", i)
+		app, err := newApp(field, given)
+		if err != nil {
+			return Set{}, fmt.Errorf("jwt: %w", err)
+		}
+		for _, id := range append([]string{app.ClientID}, app.SecretIDs...) {
+			if used[id] {
+				return Set{}, fmt.Errorf("jwt: %s uses the ID %s a second time: each app and each secret has an ID of its own", field, text.Quote(id))
+			}
+			used[id] = true
+		}
+		for _, secret := range given.Secrets {
+			values[secret.Value] = true
+		}
+		byClientID[app.ClientID] = app
+	}
+	return Set{byClientID, func(value string) bool { return values[value] }}, nil
+}
+
+func newApp(field string, given direct.App) (*App, error) {
+	if err := credential.CheckID(field+".ClientID", given.ClientID); err != nil {
+		return nil, err
+	}
+	if len(given.Secrets) == 0 {
+		return nil, fmt.Errorf("%s.Secrets is empty: generate a secret on the connected app's page in Tableau, and give its ID and value", field)
+	}
+	if len(given.Secrets) > maxSecrets {
+		return nil, refusal.New(taberrors.ReasonSecretLimit, fmt.Sprintf("%s has %d secrets, expected at most %d", field, len(given.Secrets), maxSecrets), "")
+	}
+	var ids []string
+	var keys [][]crypto.PublicKey
+	for i, secret := range given.Secrets {
+		if err := credential.CheckSecret(fmt.Sprintf("%s.Secrets[%d]", field, i), secret.ID, secret.Value); err != nil {
+			return nil, err
+		}
+		ids, keys = append(ids, secret.ID), append(keys, []crypto.PublicKey{[]byte(secret.Value)})
+	}
+	embedding, err := allowlist.NewPolicy(given.RestrictEmbedding, given.AllowList)
+	if err != nil {
+		return nil, refusal.Wrap(taberrors.ReasonAppAllowList, err, field+".AllowList cannot be read", "")
+	}
+	if embedding.HasUnusedList() {
+		return nil, fmt.Errorf("%s.AllowList would have no effect: set the app's RestrictEmbedding too, or leave the list out", field)
+	}
+	return &App{given.Name, given.ClientID, given.Enabled, embedding, ids, func(secretID string) []crypto.PublicKey {
+		if i := slices.Index(ids, secretID); i >= 0 {
+			return keys[i]
+		}
+		return nil
+	}}, nil
+}
+
+// Random returns an enabled app with new IDs and one new secret, in the forms that Tableau gives.
+func Random() direct.App {
+	secret := direct.Secret{ID: randomUUID(), Value: base64.StdEncoding.EncodeToString(randomBytes(32))}
+	return direct.App{ClientID: randomUUID(), Enabled: true, Secrets: []direct.Secret{secret}}
+}
+
+func randomUUID() string {
+	b := randomBytes(16)
+	b[6], b[8] = b[6]&0x0f|0x40, b[8]&0x3f|0x80 // version 4 of RFC 9562
+	return fmt.Sprintf("%x-%x-%x-%x-%x", b[:4], b[4:6], b[6:8], b[8:10], b[10:])
+}
+
+func randomBytes(count int) []byte {
+	b := make([]byte, count)
+	_, _ = rand.Read(b) // it never fails
+	return b
+}

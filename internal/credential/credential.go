@@ -1,0 +1,62 @@
+// Package credential checks the IDs and secrets of direct-trust apps. Its errors quote
+// neither, because a secret is easily pasted where an ID belongs.
+package credential
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/tabtrust/tabtrust/internal/text"
+	"github.com/tabtrust/tabtrust/internal/token"
+)
+
+// Redacted is printed in place of a secret's value.
+const Redacted = "[redacted]"
+
+// A secret must be as long as HS256's hash (RFC 7518, section 3.2). Tableau's have 44 bytes.
+const (
+	minSecretBytes = 32
+	maxSecretBytes = 1024
+)
+
+// CheckID says what is wrong with a client ID or a secret's ID.
+func CheckID(field, id string) error {
+	switch {
+	case token.IsUUID(id):
+		return nil
+	case id == "":
+		return fmt.Errorf("%s is empty: copy it from the connected app's page in Tableau", field)
+	case token.IsUUID(strings.TrimSpace(id)):
+		return fmt.Errorf("%s has white space around it: remove that", field)
+	default:
+		return fmt.Errorf("%s is not a UUID: copy the ID from the connected app's page in Tableau, and not the app's name or the secret's value", field)
+	}
+}
+
+// CheckSecret says what is wrong with a secret.
+func CheckSecret(field, id, value string) error {
+	if err := CheckID(field+".ID", id); err != nil {
+		return err
+	}
+	switch field += ".Value"; {
+	case value == "":
+		return fmt.Errorf("%s is empty: copy the secret's value from the connected app's page in Tableau", field)
+	case value == Redacted:
+		return fmt.Errorf("%s is %q, which is how a Secret is printed and marshalled: give the real value", field, Redacted)
+	case value != strings.TrimSpace(value):
+		return fmt.Errorf("%s has white space around it, such as a final newline: remove that", field)
+	case len(value) < minSecretBytes || len(value) > maxSecretBytes:
+		return fmt.Errorf("%s has %d bytes, expected %d to %d: give the whole value, as Tableau shows it", field, len(value), minSecretBytes, maxSecretBytes)
+	default:
+		return nil
+	}
+}
+
+// Describe names an ID from a token for a message. It quotes only a UUID or a URL, since
+// anything else may be a secret that was put in the wrong place.
+func Describe(id string) string {
+	if token.IsUUID(strings.TrimSpace(id)) || strings.Contains(id, "://") {
+		return text.URL(id)
+	}
+	return fmt.Sprintf("a string of %d bytes that is not a UUID", len(id))
+}
