@@ -42,7 +42,12 @@ func (c *Client) refused(ctx context.Context, r *restapi.Refusal, token string) 
 	return e
 }
 
+// hintFor names the causes that are left when the JWT by itself has no fault.
 func (c *Client) hintFor(code taberrors.Code) string {
+	if code == taberrors.JWTParseError {
+		return "Check that the token is signed with the key or the secret that the site has, and that its aud is right for the site: " +
+			"tableau:<site LUID> for OAuth 2.0 trust on Tableau Cloud, and otherwise tableau."
+	}
 	if code.Fix() != "" && code != taberrors.LoginFailed {
 		return code.Fix()
 	}

@@ -114,7 +114,7 @@ func TestARefusalHasTheSitesCodeAndWords(t *testing.T) {
 		code              taberrors.Code
 	}{
 		{tsError("401001", "Anmeldefehler", "Fehler beim Anmelden bei Tableau Server (10091)"), "Anmeldefehler: Fehler beim Anmelden", taberrors.JTIAlreadyUsed.Fix(), 10091},
-		{tsError("401001", "サインイン エラー", "サインイン中にエラーが発生しました（10084）。"), "サインイン中にエラーが発生しました", taberrors.Code(10084).Fix(), 10084},
+		{tsError("401001", "サインイン エラー", "サインイン中にエラーが発生しました（10084）。"), "サインイン中にエラーが発生しました", "signed with the key or the secret", 10084},
 		{`{"error":{"summary":"Erreur de connexion","detail":"\u00c9chec de la connexion (16)","code":"401001"}}`, "Échec de la connexion", "sub is a user", 16},
 		{tsError("401001", "登录错误", "登录 Tableau Server 时出错"), "登录错误", `content URL is "acme"`, 0},
 		{tsError("401001", "Error", "El sitio (2024) no admite\n el acceso (10999)"), `admite\n el acceso`, "sub is a user", 10999},
