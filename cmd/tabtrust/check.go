@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"slices"
 
 	"github.com/urfave/cli/v3"
 
@@ -16,23 +17,25 @@ func checkCommand() *cli.Command {
 		ArgsUsage: "[TOKEN | FILE | -]",
 		Description: `Reads standard input by default, which keeps the token out of your shell's history. ` +
 			`It never spends the token, and contacts only --issuer and the key set that it names, or --jwks. ` +
-			`With neither, the signature is not checked.
+			`To check the signature, give one of those for OAuth 2.0 trust, or the app and its secret for direct trust.
 
 Examples:
   tabtrust check < token.txt
   tabtrust check token.txt --site 9a8b7c6d-5e4f-4a3b-8c2d-1e0f9a8b7c6d --issuer https://idp.example.com
   tabtrust check token.txt --audience tableau --jwks keys.json --scope tableau:views:embed
+  tabtrust check token.txt --client-id "$CLIENT_ID" --secret-id "$SECRET_ID" --secret-file secret.txt
   tabtrust check token.txt --origin https://app.example.com --allow '*.example.com'
   ./print-tokens | tabtrust check --lines --strict --audience tableau --jwks keys.json`,
-		Flags: []cli.Flag{
+		Flags: slices.Concat([]cli.Flag{
 			&cli.StringFlag{Name: "site", Usage: "the `LUID` of the Tableau Cloud site"},
 			&cli.StringFlag{Name: "audience", Usage: "the `AUDIENCE` to expect instead: tableau for Tableau Server"},
 			&cli.StringFlag{Name: "issuer", Usage: "the registered issuer's `URL`, from which its keys are discovered"},
 			&cli.StringFlag{Name: "jwks", Usage: "the key set, as a `FILE` or an https URL", TakesFile: true},
 			caFlag(),
+		}, appFlags(), []cli.Flag{
 			&cli.StringSliceFlag{Name: "scope", Usage: "a `SCOPE` that the token must grant"},
 			&cli.StringFlag{Name: "origin", Usage: "the embedding page's `ORIGIN`"},
-			&cli.StringSliceFlag{Name: "allow", Usage: "an `ENTRY` of the site's embedding allow list"},
+			&cli.StringSliceFlag{Name: "allow", Usage: "an `ENTRY` of the embedding allow list"},
 			&cli.BoolFlag{Name: "iframe-auth", Usage: "the token goes in the frame's URL"},
 			&cli.BoolFlag{Name: "on-demand", Usage: "the site has on-demand access and the usage-based licence"},
 			&cli.StringFlag{Name: "at", Usage: "judge at this `TIME`, as 2026-03-01T12:00:00Z or seconds since 1970", DefaultText: "now"},
@@ -40,7 +43,7 @@ Examples:
 			&cli.StringSliceFlag{Name: "allow-warning", Usage: "the `NAME` of a warning to leave out"},
 			&cli.BoolFlag{Name: "lines", Usage: "read one token to a line, up to 10,000, and refuse a repeated jti"},
 			&cli.BoolFlag{Name: "verbose", Usage: "list every check by name, those that passed too, and show long claims whole"},
-		},
+		}),
 		Action: runCheck,
 	}
 }
@@ -53,12 +56,16 @@ func runCheck(ctx context.Context, cmd *cli.Command) error {
 	if err != nil {
 		return err
 	}
+	app, err := appFor(cmd)
+	if err != nil {
+		return err
+	}
 	allow := cmd.StringSlice("allow")
 	if isFromEnvironment(cmd, "allow") && !cmd.IsSet("origin") {
 		allow = nil // there is no page to look for in it
 	}
 	checker, err := check.New(check.Options{
-		Site: cmd.String("site"), Audience: cmd.String("audience"), Issuer: cmd.String("issuer"), JWKS: cmd.String("jwks"),
+		Site: cmd.String("site"), Audience: cmd.String("audience"), Issuer: cmd.String("issuer"), JWKS: cmd.String("jwks"), App: app,
 		Scopes: cmd.StringSlice("scope"), Origin: cmd.String("origin"), Allow: allow,
 		IframeAuth: cmd.Bool("iframe-auth"), OnDemand: cmd.Bool("on-demand"), At: cmd.String("at"),
 		Strict: cmd.Bool("strict"), AllowWarnings: cmd.StringSlice("allow-warning"), Verbose: cmd.Bool("verbose"), Client: client,

@@ -18,6 +18,7 @@ type object = testkit.Object
 
 func init() {
 	scriptCommands["token"] = signToken
+	scriptCommands["direct"] = signDirect
 	scriptCommands["jwk"] = makeJWK
 	scriptCommands["provider"] = startProvider
 }
@@ -25,15 +26,26 @@ func init() {
 // token NAME [CLAIM=VALUE | header.MEMBER=VALUE]... puts a token in $NAME and in the file NAME.
 // It is a good one but for the changes.
 func signToken(ts *testscript.TestScript, _ bool, args []string) {
+	keep(ts, args[0], tokenWith(args[1:]).Sign())
+}
+
+// direct NAME SECRET [CHANGE]... is token for direct trust. The app is that of $CLIENT_ID, $SECRET_ID and $SECRET.
+func signDirect(ts *testscript.TestScript, _ bool, args []string) {
+	token := tokenWith(args[2:])
+	token.Secret = args[1]
+	keep(ts, args[0], token.Direct().Sign())
+}
+
+func tokenWith(changes []string) testkit.Token {
 	token := testkit.Token{Header: object{}, Claims: object{}}
-	for name, value := range changesOf(args[1:]) {
+	for name, value := range changesOf(changes) {
 		if member, ok := strings.CutPrefix(name, "header."); ok {
 			token.Header[member] = value
 		} else {
 			token.Claims[name] = value
 		}
 	}
-	keep(ts, args[0], token.Sign())
+	return token
 }
 
 // jwk NAME good|weak [MEMBER=VALUE]... puts a public key, with the kid NAME, in $NAME and in the file NAME.

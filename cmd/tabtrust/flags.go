@@ -7,6 +7,8 @@ import (
 
 	"github.com/urfave/cli/v3"
 
+	"github.com/tabtrust/tabtrust/direct"
+	"github.com/tabtrust/tabtrust/internal/command/app"
 	"github.com/tabtrust/tabtrust/internal/command/client"
 )
 
@@ -22,6 +24,24 @@ func clientFor(cmd *cli.Command) (*http.Client, error) {
 		return nil, nil
 	}
 	return client.Trusting(cmd.String("ca"))
+}
+
+// appFlags describe a direct-trust app. No flag takes the secret's value, because other users
+// of a machine can see a command's arguments.
+func appFlags() []cli.Flag {
+	return []cli.Flag{
+		&cli.StringFlag{Name: "client-id", Usage: "the client `ID` of a direct-trust app"},
+		&cli.StringFlag{Name: "secret-id", Usage: "the `ID` of the app's secret"},
+		&cli.StringFlag{Name: "secret-file", Usage: "a `FILE` with the secret's value, in place of TABTRUST_SECRET", TakesFile: true},
+	}
+}
+
+// appFor returns the enabled app that appFlags describe, or nil if none of them is given.
+func appFor(cmd *cli.Command) (*direct.App, error) {
+	if err := refuseEmpty(cmd, "client-id", "secret-id", "secret-file"); err != nil {
+		return nil, err
+	}
+	return app.Read(cmd.String("client-id"), cmd.String("secret-id"), cmd.String("secret-file"))
 }
 
 // refuseEmpty keeps an unset variable in a script from quietly switching a check off.

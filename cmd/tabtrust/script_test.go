@@ -38,6 +38,9 @@ func TestScripts(t *testing.T) {
 			env.Values[testKey{}] = env.T()
 			env.Setenv("LUID", testkit.LUID)
 			env.Setenv("SCOPE", testkit.Scope)
+			env.Setenv("CLIENT_ID", testkit.ClientID)
+			env.Setenv("SECRET_ID", testkit.SecretID)
+			env.Setenv("SECRET", testkit.Secret)
 			return errors.Join(
 				os.WriteFile(filepath.Join(env.WorkDir, "ca.pem"), ca, 0o600),
 				os.WriteFile(filepath.Join(env.WorkDir, "keys.json"), goodKeys(), 0o600))

@@ -38,7 +38,12 @@ func CheckSecret(field, id, value string) error {
 	if err := CheckID(field+".ID", id); err != nil {
 		return err
 	}
-	switch field += ".Value"; {
+	return CheckValue(field+".Value", value)
+}
+
+// CheckValue says what is wrong with a secret's value.
+func CheckValue(field, value string) error {
+	switch {
 	case value == "":
 		return fmt.Errorf("%s is empty: copy the secret's value from the connected app's page in Tableau", field)
 	case value == Redacted:

@@ -51,23 +51,27 @@ func (c *Checker) Check(ctx context.Context, raw string) (result Result, err err
 	if err != nil {
 		return Result{}, err
 	}
-	c.skipVacuous(&report)
-	if c.options.Issuer != "" && c.options.JWKS == "" && slices.Contains(report.Passed, "key") {
+	isDirect := c.options.isDirect(report)
+	if isDirect {
+		hideSecrets(report)
+	}
+	c.skipVacuous(&report, isDirect)
+	if !isDirect && c.options.Issuer != "" && c.options.JWKS == "" && slices.Contains(report.Passed, "key") {
 		report.Warnings = append(report.Warnings, c.issuerWarnings(ctx)...)
 	}
 	report.Warnings = slices.DeleteFunc(report.Warnings, func(w jwt.Warning) bool { return slices.Contains(c.options.AllowWarnings, w.Name) })
-	return Result{Report: report, options: c.options}, nil
+	return Result{Report: report, options: c.options, isDirect: isDirect}, nil
 }
 
 // skipVacuous keeps a check that had nothing to compare with from reading as passed.
-func (c *Checker) skipVacuous(report *jwt.Report) {
+func (c *Checker) skipVacuous(report *jwt.Report, isDirect bool) {
 	skip := func(check, flag string) {
 		if i := slices.Index(report.Passed, check); i >= 0 {
 			report.Passed = slices.Delete(report.Passed, i, i+1)
 			report.Skipped = append(report.Skipped, jwt.Skip{Name: check, Detail: "no --" + flag + " was given"})
 		}
 	}
-	if c.options.Issuer == "" {
+	if c.options.Issuer == "" && !isDirect {
 		skip("iss_trusted", "issuer")
 	}
 	if len(c.options.Allow) == 0 {

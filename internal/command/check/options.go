@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tabtrust/tabtrust/direct"
 	"github.com/tabtrust/tabtrust/internal/allowlist"
 	"github.com/tabtrust/tabtrust/internal/text"
 	"github.com/tabtrust/tabtrust/internal/token"
@@ -20,6 +21,7 @@ import (
 type Options struct {
 	Site, Audience string
 	Issuer, JWKS   string
+	App            *direct.App
 	Scopes         []string // each may hold several scopes, separated by spaces
 	Origin         string
 	Allow          []string
@@ -52,6 +54,11 @@ func (o Options) config() (cfg jwt.Config, err error) {
 		LUID: o.Site, Audience: o.Audience,
 		OnDemandAccess: o.OnDemand, UsageBasedLicense: o.OnDemand,
 		RestrictEmbedding: len(o.Allow) > 0, AllowList: o.Allow,
+	}
+	if o.App != nil {
+		app := *o.App // its allow list replaces the site's
+		app.RestrictEmbedding, app.AllowList = len(o.Allow) > 0, o.Allow
+		cfg.Apps = []direct.App{app}
 	}
 	if o.At != "" {
 		cfg.Now, err = clockAt(o.At)

@@ -13,7 +13,8 @@ import (
 // A Result is what was found in a token.
 type Result struct {
 	jwt.Report
-	options Options
+	options  Options
+	isDirect bool
 }
 
 // Verdict says whether the token passed.
@@ -37,6 +38,11 @@ func (r Result) byFaults() verdict.Verdict {
 
 func (r Result) isUnifiedAccessToken() bool {
 	return slices.ContainsFunc(r.Faults, func(fault *taberrors.Error) bool { return fault.Reason == taberrors.ReasonUnifiedAccessToken })
+}
+
+// isForOtherTrust goes by the one case in which Inspect leaves a well-formed aud unjudged.
+func (r Result) isForOtherTrust() bool {
+	return r.passed("aud_type") && slices.ContainsFunc(r.Skipped, func(skip jwt.Skip) bool { return skip.Name == "aud" })
 }
 
 // MarshalJSON writes the report with its verdict.
@@ -85,6 +91,8 @@ func (r Result) summary() string {
 		return "Could not judge the token, because it is a unified access token and not a connected app's."
 	case v == verdict.Unknown:
 		return "Could not judge the token, because its issuer's keys could not be fetched."
+	case r.isForOtherTrust():
+		return "The token does not pass, because it is for another kind of connected app than the flags describe."
 	case v == verdict.Fail && len(r.Warnings) > 0:
 		return "Expect Tableau to refuse this token: it has " + checklist.Count(len(r.Faults), "fault") + " and " + warnings + "."
 	case v == verdict.Fail:

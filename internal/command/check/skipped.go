@@ -14,7 +14,7 @@ type gap struct {
 }
 
 // gaps lists what these flags leave unchecked. A gap is shown if one of its checks was skipped.
-func (o Options) gaps() []gap {
+func (o Options) gaps(isDirect bool) []gap {
 	var gaps []gap
 	add := func(applies bool, sentence string, checks ...string) {
 		if applies {
@@ -22,11 +22,15 @@ func (o Options) gaps() []gap {
 		}
 	}
 	hasKeys, hasSite := o.Issuer != "" || o.JWKS != "", o.Site != "" || o.Audience != ""
-	add(!hasKeys, "The signature was NOT checked. To check it, pass --issuer or --jwks.", "iss_trusted", "key", "signature")
-	add(hasKeys, "The signature was NOT checked, because of a fault above.", "key", "signature")
+	signature := []string{"iss_trusted", "key", "signature"}
+	add(isDirect && o.App == nil, "The signature was NOT checked. To check it, pass --client-id and --secret-id, "+
+		"with the secret's value in TABTRUST_SECRET or --secret-file.", signature...)
+	add(!isDirect && !hasKeys && o.App == nil, "The signature was NOT checked. To check it, pass --issuer or --jwks.", signature...)
+	add(true, "The signature was NOT checked, because of a fault above.", "key", "signature")
 	add(hasKeys && o.Issuer == "", "The issuer was not compared with the registered one. To check it, pass --issuer.", "iss_trusted")
 	add(!hasSite, "The audience was checked only for its form. To check it, pass --site or --audience.", "site")
 	add(!hasSite && !o.OnDemand, "The token needs a site with on-demand access. If yours has it, pass --on-demand.", "on_demand_feature", "on_demand_license")
+	add(isDirect && o.App == nil, "The origin was not looked for in the app's allow list. To check it, give the app and pass --allow.", "origin")
 	add(len(o.Allow) == 0, "The origin was not looked for in an allow list. To check it, pass --allow.", "origin")
 	add(true, "Only the site can tell whether it has the token's groups.", "groups")
 	add(true, "Only the site can tell whether it has this user.", "user")
@@ -43,11 +47,18 @@ func (r Result) unchecked() (sentences []string) {
 		return []string{"Nothing else was checked, because the token cannot be read."}
 	}
 	rest := slices.Clone(r.Skipped)
-	for _, gap := range r.options.gaps() {
+	if r.isForOtherTrust() {
+		rest = slices.DeleteFunc(rest, func(skip jwt.Skip) bool { return slices.Contains([]string{"alg_allowed", "aud", "site"}, skip.Name) })
+		sentences = append(sentences, "The algorithm and the audience were not checked, because the flags describe another kind of connected app.")
+	}
+	for _, gap := range r.options.gaps(r.isDirect) {
 		before := len(rest)
 		if rest = slices.DeleteFunc(rest, func(skip jwt.Skip) bool { return slices.Contains(gap.checks, skip.Name) }); len(rest) < before {
 			sentences = append(sentences, gap.sentence)
 		}
+	}
+	if r.isDirect {
+		sentences = append(sentences, "Only the site can tell whether the app is enabled. A new app is disabled.")
 	}
 	return append(sentences, checklist.SkipItems(rest)...)
 }

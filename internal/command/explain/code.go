@@ -16,6 +16,8 @@ type code struct {
 	Name    string         `json:"name"`
 	Meaning string         `json:"meaning"`
 	Fix     string         `json:"fix"`
+	// Trust is the one kind of trust that has this code, or "" if both have it.
+	Trust string `json:"trust,omitempty"`
 	// Causes are the faults for which we predict this code.
 	Causes []cause `json:"causes"`
 	// AlsoDocumented are causes that Tableau lists under this code, though we predict another or none.
@@ -26,11 +28,11 @@ type cause struct {
 	Reason taberrors.Reason `json:"reason"`
 	Fault  string           `json:"fault"`
 	Basis  string           `json:"basis"`
-	Trust  string           `json:"-"`
+	Trust  string           `json:"trust,omitempty"`
 }
 
 func explainCode(c taberrors.Code) code {
-	e := code{Code: c, Name: c.Name(), Meaning: c.Meaning(), Fix: c.Fix(), Causes: []cause{}}
+	e := code{Code: c, Name: c.Name(), Meaning: c.Meaning(), Fix: c.Fix(), Trust: refusal.TrustOf(c), Causes: []cause{}}
 	for _, row := range refusal.Rows() {
 		if row.Code == c {
 			e.Causes = append(e.Causes, cause{row.Reason, plain(row.Fault), row.Basis, row.Trust})
@@ -51,13 +53,22 @@ func onlyFor(trust string) string {
 	return "; " + trust + " trust only"
 }
 
+var belongsTo = map[string]string{
+	refusal.Both:   "This code belongs to both kinds of connected app: direct trust and OAuth 2.0 trust.",
+	refusal.OAuth:  "This code belongs to OAuth 2.0 trust, where an authorization server signs the tokens.",
+	refusal.Direct: "This code belongs to direct trust, where the app signs its tokens with a shared secret.",
+}
+
 func (e code) Text(width int) string {
 	list := checklist.List{Width: width}
 	list.Paragraph(e.Code.Error())
-	list.Add("", e.Meaning, "Fix: "+e.Fix)
+	list.Add("", e.Meaning, "Fix: "+e.Fix, belongsTo[e.Trust])
 
 	var documented, others []string
 	for _, c := range e.Causes {
+		if c.Trust == e.Trust {
+			c.Trust = "" // said above
+		}
 		line := fmt.Sprintf("%s: %s (%s%s)", c.Reason, c.Fault, c.Basis, onlyFor(c.Trust))
 		if strings.Contains(c.Basis, "documented") {
 			documented = append(documented, line)

@@ -29,7 +29,11 @@ func All() Explanation {
 func (all catalogue) Text(width int) string {
 	list := checklist.List{Width: width}
 	for _, c := range all.Codes {
-		list.Hang("", "      ", c.Code.Error())
+		title := c.Code.Error()
+		if c.Trust != "" {
+			title += " (" + c.Trust + " trust only)"
+		}
+		list.Hang("", "      ", title)
 		list.Add("", c.Meaning)
 		var reasons []string
 		for _, cause := range c.Causes {

@@ -43,7 +43,7 @@ var wrappings = []wrapping{
 func Extract(input string) (token, note string, err error) {
 	const deepest = 10
 	var removed []wrapping
-	token = trim(input)
+	token = Trim(input)
 	for range deepest {
 		if isForTheRules(token) {
 			break
@@ -53,7 +53,7 @@ func Extract(input string) (token, note string, err error) {
 			if token, err = w.remove(before); err != nil {
 				return "", "", err
 			}
-			if token = trim(token); token != before {
+			if token = Trim(token); token != before {
 				removed = append(removed, w)
 				break
 			}
@@ -95,7 +95,8 @@ func isForTheRules(s string) bool {
 // isBlank also covers the zero-width characters that copying from a web page adds.
 func isBlank(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) }
 
-func trim(s string) string { return strings.TrimFunc(s, isBlank) }
+// Trim takes white space and invisible characters off both ends of s.
+func Trim(s string) string { return strings.TrimFunc(s, isBlank) }
 
 var quoted = regexp.MustCompile("(?s)^[\"'`“”‘’]+([^\"'`“”‘’]*)[\"'`“”‘’]+[,;]?$")
 

@@ -58,7 +58,7 @@ func scanLines(source io.Reader, yield func(Line, error) bool) error {
 	scanner.Split(atAnyLineEnd)
 	number, allBlank := 1, true
 	for ; scanner.Scan(); number++ {
-		switch line := trim(strings.TrimSuffix(scanner.Text(), dosEndOfFile)); {
+		switch line := Trim(strings.TrimSuffix(scanner.Text(), dosEndOfFile)); {
 		case number > maxLines:
 			return fmt.Errorf("the input has more than %d lines", maxLines)
 		case strings.Contains(line, "\x00"):

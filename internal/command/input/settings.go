@@ -55,7 +55,7 @@ func readSettings(s string) []setting {
 	var names []string
 	var values [][]string
 	for line := range strings.Lines(comment.ReplaceAllString(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(s), "")) {
-		line = trim(trailingComment.ReplaceAllString(trim(line), ""))
+		line = Trim(trailingComment.ReplaceAllString(Trim(line), ""))
 		switch match := assignment.FindStringSubmatch(line); {
 		case line == "" || section.MatchString(line):
 		case match != nil && !strings.HasPrefix(match[1], jsonStart):
@@ -71,7 +71,7 @@ func readSettings(s string) []setting {
 		if slices.Contains([]string{"|", "|-", ">", ">-"}, lines[0]) { // a YAML block
 			lines = lines[1:]
 		}
-		value, _ := unquote(trim(strings.Join(lines, "\n")))
+		value, _ := unquote(Trim(strings.Join(lines, "\n")))
 		settings = append(settings, setting{names[i], value})
 	}
 	return settings
@@ -80,7 +80,7 @@ func readSettings(s string) []setting {
 func withoutComments(s string) (string, error) {
 	// A wrapped token in standard base64 may have a line that starts with two slashes.
 	return comment.ReplaceAllStringFunc(s, func(line string) string {
-		if tokenPiece.MatchString(trim(line)) || parameter.MatchString(line) {
+		if tokenPiece.MatchString(Trim(line)) || parameter.MatchString(line) {
 			return line
 		}
 		return ""

@@ -51,6 +51,9 @@ func describeUnknownFlag(cmd *cli.Command, name string) string {
 		}
 	}
 	known := FlagNames(cmd)
+	if (name == "secret" || name == "secret-value") && slices.Contains(known, "secret-file") {
+		return message + ": other users can see a command's arguments, so set TABTRUST_SECRET or pass --secret-file"
+	}
 	if cmd != cmd.Root() {
 		known = append(known, "json")
 	}
