@@ -15,11 +15,15 @@ import (
 func mintCommand() *cli.Command {
 	return &cli.Command{
 		Name:  "mint",
-		Usage: "sign a token with your own key",
+		Usage: "sign a token with your own key, or with a connected app's secret",
 		Description: `Prints the token, and nothing else, on standard output. Warnings go to standard error. A token signs in once.
 
+For OAuth 2.0 trust, give --issuer, --key, and --site or --audience. ` +
+			`For direct trust, give --client-id and --secret-id, and the secret's value in TABTRUST_SECRET or --secret-file.
+
 Examples:
-  tabtrust mint --user ada@example.com --scope tableau:views:embed --issuer https://app.example.com --key key.pem --site "$LUID"`,
+  tabtrust mint --user ada@example.com --scope tableau:views:embed --issuer https://app.example.com --key key.pem --site "$LUID"
+  tabtrust mint --user ada@example.com --scope tableau:content:read --client-id "$CLIENT_ID" --secret-id "$SECRET_ID" --secret-file secret.txt`,
 		Flags:                     append(claimFlags(), signerFlags()...),
 		DisableSliceFlagSeparator: true, // a group or an attribute may have a comma
 		Action:                    runMint,

@@ -1,19 +1,21 @@
 package main
 
 import (
+	"slices"
+
 	"github.com/urfave/cli/v3"
 
 	"github.com/tabtrust/tabtrust/internal/command/signer"
 )
 
-// signerFlags say who signs a token.
+// signerFlags say who signs a token, for either kind of trust.
 func signerFlags() []cli.Flag {
-	return []cli.Flag{
+	return append([]cli.Flag{
 		&cli.StringFlag{Name: "lifetime", Usage: "the `DURATION` for which a token is valid, up to 10m", DefaultText: "5m"},
 		ownIssuerFlag(), keyFlag(),
 		&cli.StringFlag{Name: "site", Usage: "the `LUID` of the Tableau Cloud site"},
 		&cli.StringFlag{Name: "audience", Usage: "the token's `AUDIENCE` instead: tableau for Tableau Server"},
-	}
+	}, appFlags()...)
 }
 
 func ownIssuerFlag() cli.Flag {
@@ -24,13 +26,26 @@ func keyFlag() cli.Flag {
 	return &cli.StringFlag{Name: "key", Usage: "the `FILE` of the key that signs", TakesFile: true}
 }
 
-// signerFor returns the signer that signerFlags describe.
+// signerFor returns the signer that signerFlags describe. The environment may describe both
+// kinds of trust, and a flag on the command line then chooses between them.
 func signerFor(cmd *cli.Command) (*signer.Signer, error) {
 	if err := refuseEmpty(cmd, "lifetime", "issuer", "key", "site", "audience"); err != nil {
 		return nil, err
 	}
-	return signer.New(signer.Options{
-		Site: cmd.String("site"), Audience: cmd.String("audience"), Lifetime: cmd.String("lifetime"),
-		Issuer: cmd.String("issuer"), KeyFile: cmd.String("key"),
-	})
+	typed := func(flags ...string) bool {
+		return slices.ContainsFunc(flags, func(flag string) bool { return cmd.IsSet(flag) && !isFromEnvironment(cmd, flag) })
+	}
+	oauth, direct := typed("issuer", "key"), typed("client-id", "secret-id", "secret-file")
+	options := signer.Options{Site: cmd.String("site"), Audience: cmd.String("audience"), Lifetime: cmd.String("lifetime")}
+	if direct || !oauth {
+		var err error
+		if options.App, err = appFor(cmd); err != nil {
+			return nil, err
+		}
+	}
+	// With no key, TABTRUST_ISSUER is there for the commands that verify.
+	if oauth || options.App == nil || !direct && cmd.IsSet("key") {
+		options.Issuer, options.KeyFile = cmd.String("issuer"), cmd.String("key")
+	}
+	return signer.New(options)
 }

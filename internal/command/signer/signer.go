@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/tabtrust/tabtrust/claims"
+	"github.com/tabtrust/tabtrust/direct"
 	"github.com/tabtrust/tabtrust/eas/issuer"
 	"github.com/tabtrust/tabtrust/internal/discovery"
 	"github.com/tabtrust/tabtrust/internal/text"
@@ -22,7 +23,8 @@ type Options struct {
 	Site, Audience string
 	Lifetime       string // a duration, or seconds
 
-	Issuer, KeyFile string // for OAuth 2.0 trust
+	Issuer, KeyFile string      // for OAuth 2.0 trust
+	App             *direct.App // for direct trust, with one secret
 }
 
 // A Signer mints tokens. The fields of the other kind of trust are zero.
@@ -32,6 +34,8 @@ type Signer struct {
 	Issuer, KeyID string
 	Key           crypto.Signer
 	JWKS          []byte
+
+	App *direct.App
 
 	mint func(claims.Claims) (string, error)
 }
@@ -48,21 +52,29 @@ func New(o Options) (*Signer, error) {
 	if _, err := token.SiteAudience(o.Site, o.Audience); err != nil {
 		return nil, err
 	}
-	s := &Signer{Site: jwt.Site{LUID: o.Site, Audience: o.Audience}}
-	if o.Issuer+o.KeyFile == "" {
-		return nil, errors.New("nothing was given to sign with: give --issuer, --key, and --site or --audience")
+	if o.Audience != "" && !token.SuitsSomeSite(o.Audience) {
+		return nil, fmt.Errorf("--audience is %s: give --audience tableau for Tableau Server, or --site with the site's LUID for Tableau Cloud", text.Quote(o.Audience))
 	}
-	if err := s.useKey(o, lifetime); err != nil {
+	s := &Signer{Site: jwt.Site{LUID: o.Site, Audience: o.Audience}}
+	switch oauth := o.Issuer+o.KeyFile != ""; {
+	case oauth && o.App != nil:
+		err = errors.New("give --key for OAuth 2.0 trust, or --client-id for direct trust, not both. If variables describe both, give one as a flag")
+	case oauth:
+		err = s.useKey(o, lifetime)
+	case o.App != nil:
+		err = s.useApp(o.App, lifetime)
+	default:
+		err = errors.New("nothing was given to sign with. For OAuth 2.0 trust, give --issuer, --key, and --site or --audience. " +
+			"For direct trust, give --client-id and --secret-id, and put the secret's value in TABTRUST_SECRET")
+	}
+	if err != nil {
 		return nil, err
 	}
 	return s, nil
 }
 
 // Mint returns a new token.
-func (s *Signer) Mint(c claims.Claims) (string, error) {
-	signed, err := s.mint(c)
-	return signed, WithFlags(err)
-}
+func (s *Signer) Mint(c claims.Claims) (string, error) { return s.mint(c) }
 
 func (s *Signer) useKey(o Options, lifetime time.Duration) (err error) {
 	if err := CheckIssuer(o.Issuer); err != nil {
@@ -74,9 +86,6 @@ func (s *Signer) useKey(o Options, lifetime time.Duration) (err error) {
 	if o.Site+o.Audience == "" {
 		return errors.New("give --site with the site's LUID for Tableau Cloud, or --audience tableau for Tableau Server")
 	}
-	if o.Audience != "" && !token.SuitsSomeSite(o.Audience) {
-		return fmt.Errorf("--audience is %s: give --audience tableau for Tableau Server, or --site with the site's LUID for Tableau Cloud", text.Quote(o.Audience))
-	}
 	if s.Key, err = readPrivateKey(o.KeyFile); err != nil {
 		return err
 	}
@@ -85,6 +94,15 @@ func (s *Signer) useKey(o Options, lifetime time.Duration) (err error) {
 		return WithFlags(err)
 	}
 	s.Issuer, s.KeyID, s.JWKS, s.mint = o.Issuer, idp.KeyID(), idp.JWKS(), idp.Mint
+	return nil
+}
+
+func (s *Signer) useApp(app *direct.App, lifetime time.Duration) error {
+	minter, err := direct.NewIssuer(direct.IssuerConfig{ClientID: app.ClientID, Secret: app.Secrets[0], Lifetime: lifetime})
+	if err != nil {
+		return err
+	}
+	s.App, s.mint = app, minter.Mint
 	return nil
 }
 
@@ -113,14 +131,11 @@ func lifetimeOf(value string) (time.Duration, error) {
 	return lifetime, nil
 }
 
-// WithFlags rewords an error of package issuer or direct, so that it names flags and no Go field.
+// WithFlags rewords an error of package issuer, so that it names flags and no Go field.
 func WithFlags(err error) error {
 	if err == nil {
 		return nil
 	}
-	message := strings.TrimPrefix(strings.TrimPrefix(err.Error(), "issuer: "), "direct: ")
-	return errors.New(strings.NewReplacer(
-		"Config.Issuer", "--issuer", "Config.OtherKeys", "--other-key",
-		"IssuerConfig.ClientID", "--client-id", "IssuerConfig.Secret.ID", "--secret-id", "IssuerConfig.Secret.Value", "the secret's value",
-	).Replace(message))
+	message := strings.TrimPrefix(err.Error(), "issuer: ")
+	return errors.New(strings.NewReplacer("Config.Issuer", "--issuer", "Config.OtherKeys", "--other-key").Replace(message))
 }
