@@ -40,11 +40,7 @@ func (s *site) embedSignIn(w http.ResponseWriter, r *http.Request) {
 		failure := map[string]int{"code": explain(w, err)}
 		writeJSON(w, status, map[string]any{"result": map[string]any{"errors": []any{failure}}})
 	}
-	body, err := readBody(w, r)
-	var token, name string
-	if err == nil {
-		token, name, err = readJSON(body, []string{"jwt"}, []string{"siteName"})
-	}
+	token, name, err := readEmbedSignIn(w, r)
 	if err != nil {
 		refuse(http.StatusBadRequest, loginFailed("cannot read the request: "+text.Of(err), ""))
 		return

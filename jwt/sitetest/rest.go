@@ -5,6 +5,8 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"net/http"
+	"slices"
+	"strings"
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/refusal"
@@ -49,6 +51,10 @@ func (s *site) signIn(w http.ResponseWriter, r *http.Request) {
 		writeError(w, r, http.StatusBadRequest, restError{"400000", "Bad Request", "Cannot read the request: " + text.Of(err)})
 		return
 	}
+	if what, fix := given.unsupported(); what != "" {
+		writeError(w, r, http.StatusBadRequest, restError{"400000", "Bad Request", "The stand-in does not support " + what + ". " + fix})
+		return
+	}
 	request := jwt.Request{Token: given.JWT}
 	if asksForOnDemand(given.JWT) {
 		// Any scope that is not for embedding has the verifier refuse it, unspent.
@@ -68,6 +74,19 @@ func (s *site) signIn(w http.ResponseWriter, r *http.Request) {
 	writeREST(w, r, http.StatusOK, restReply{Credentials: &signedIn{
 		Token: login, Site: restSite{siteID, s.ContentURL}, User: restUser{idOf(siteID + user.Subject)},
 	}})
+}
+
+// unsupported names what a sign-in asks for that we cannot judge. To ignore it would let a test pass
+// as another user, or by other rules, than at a real site.
+func (c credentials) unsupported() (what, fix string) {
+	switch {
+	case !slices.Contains([]string{"", "false", "0"}, strings.ToLower(c.IsUAT)): // Tableau's Python client always sends isUat
+		return "unified access tokens, which isUat asks for", "For a connected app's token, leave isUat out or set it to false."
+	case c.User != nil || c.UserAttr != nil:
+		return "impersonation, which user asks for", "Leave user out, and put that user's name in the token's sub."
+	default:
+		return "", ""
+	}
 }
 
 func asksForOnDemand(raw string) bool {

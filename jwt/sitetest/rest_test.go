@@ -193,3 +193,34 @@ func TestAGuardOutsideASiteLetsNobodyIn(t *testing.T) {
 	assert.Equal(t, 500, reply.Status)
 	assert.Contains(t, reply.Body, "Config.Endpoints")
 }
+
+func TestUnsupportedSignInsAreRefusedUnspent(t *testing.T) {
+	inBothFormats(t, func(t *testing.T, c client) {
+		// Each case has an attribute and an element for XML, and a member for JSON.
+		signIn := func(token string, extra [3]string) restReply {
+			body := `<tsRequest><credentials jwt="` + token + `" ` + extra[0] + `><site contentUrl="acme"/>` + extra[1] + `</credentials></tsRequest>`
+			if c.json {
+				body = `{"credentials":{"jwt":"` + token + `","site":{"contentUrl":"acme"},` + extra[2] + `}}`
+			}
+			return c.post("/api/3.25/auth/signin", "", body)
+		}
+		token := c.Token()
+		for extra, says := range map[[3]string]string{
+			{`isUat="true"`, "", `"isUat":true`}:                   "does not support unified access tokens",
+			{`isUat="True"`, "", `"isUat":"true"`}:                 "does not support unified access tokens",
+			{`isUat="1"`, "", `"isUat":1`}:                         "does not support unified access tokens",
+			{`isUat="perhaps"`, "", `"isUat":[]`}:                  "does not support unified access tokens",
+			{`isUat="false"`, `<user id="a"/>`, `"user":{"id":1}`}: "does not support impersonation",
+			{"", `<user/>`, `"user":{}`}:                           "does not support impersonation",
+			{`user="a"`, "", `"user":"a"`}:                         "does not support impersonation",
+		} {
+			reply := signIn(token, extra)
+			assert.Equal(t, []any{400, "400000", ""}, []any{reply.Status, reply.Error.Code, reply.Credentials.Token}, extra)
+			assert.Contains(t, reply.Error.Detail, says)
+			assert.Contains(t, reply.Header.Get(sitetest.RefusalHeader), says)
+		}
+		assert.Equal(t, 200, signIn(token, [3]string{`isUat="false"`, "", `"isUat":false`}).Status, "a refusal spent the token")
+		assert.Equal(t, 200, signIn(c.Token(), [3]string{`isUat="False"`, "", `"isUat":"false"`}).Status)
+		assert.Equal(t, 200, signIn(c.Token(), [3]string{`isUat="0"`, "", `"isUat":null,"user":null`}).Status)
+	})
+}

@@ -53,6 +53,9 @@ type Config struct {
 //	GET  /t/…, /site/…, /views/…, /pulse/…,         a placeholder for the frame
 //	     /authoring/…, /authoringNewWorkbook/…
 //
+// Sign In refuses a unified access token (isUat) and impersonation (user) with 400, and
+// does not spend the token.
+//
 // A sign-in's body may have 64 KiB, and the site holds 10,000 logins of each kind,
 // REST and embedded. NewHandler panics if cfg.Verifier is nil.
 func NewHandler(cfg Config) http.Handler {

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"encoding/xml"
 	"errors"
+	"fmt"
 	"io"
 	"net/http"
 	"strings"
@@ -15,8 +16,11 @@ import (
 // The REST API's bodies, in both of its formats.
 
 type credentials struct {
-	JWT  string   `xml:"jwt,attr"`
-	Site restSite `xml:"site"`
+	JWT      string    `xml:"jwt,attr"`
+	Site     restSite  `xml:"site"`
+	IsUAT    string    `xml:"isUat,attr"`
+	User     *restUser `xml:"user"` // whom to impersonate
+	UserAttr *string   `xml:"user,attr"`
 }
 
 type restReply struct {
@@ -72,8 +76,7 @@ func readCredentials(w http.ResponseWriter, r *http.Request) (given credentials,
 	}
 	// Accept alone does not settle the request's format: a client may send XML and ask for JSON.
 	if looksJSON := bytes.HasPrefix(bytes.TrimSpace(body), []byte("{")); saysJSON(r, "Content-Type") || (saysJSON(r, "Accept") && looksJSON) {
-		given.JWT, given.Site.ContentURL, err = readJSON(body, []string{"credentials", "jwt"}, []string{"credentials", "site", "contentUrl"})
-		return given, err
+		return readJSONCredentials(body)
 	} else if looksJSON {
 		return given, errors.New("it is JSON, and neither Content-Type nor Accept says so")
 	}
@@ -93,24 +96,59 @@ func readCredentials(w http.ResponseWriter, r *http.Request) (given credentials,
 	return request.Credentials[0], nil
 }
 
-// readJSON returns the token and the site's name, which may be absent, at these paths.
-func readJSON(body []byte, tokenPath, sitePath []string) (token, site string, err error) {
-	object, err := strictjson.Parse(body)
+func readJSONCredentials(body []byte) (given credentials, err error) {
+	object, err := readJSON(body)
+	if err != nil {
+		return given, err
+	}
+	if isUAT := object.at("credentials.isUat"); isUAT != nil {
+		given.IsUAT = fmt.Sprint(isUAT)
+	}
+	if object.at("credentials.user") != nil {
+		given.User = new(restUser)
+	}
+	given.JWT, given.Site.ContentURL, err = object.tokenAndSite("credentials.jwt", "credentials.site.contentUrl")
+	return given, err
+}
+
+func readEmbedSignIn(w http.ResponseWriter, r *http.Request) (token, site string, err error) {
+	body, err := readBody(w, r)
 	if err != nil {
 		return "", "", err
 	}
-	at := func(path []string) (found any) {
-		found = object.Map()
-		for _, name := range path {
-			members, _ := found.(map[string]any)
-			found = members[name]
-		}
-		return found
+	object, err := readJSON(body)
+	if err != nil {
+		return "", "", err
 	}
-	token, _ = at(tokenPath).(string)
-	site, isText := at(sitePath).(string)
-	if token == "" || (!isText && at(sitePath) != nil) {
-		return "", "", errors.New("expected strings at " + strings.Join(tokenPath, ".") + " and " + strings.Join(sitePath, ".") + ": only a JWT signs in here")
+	return object.tokenAndSite("jwt", "siteName")
+}
+
+type jsonObject map[string]any
+
+func readJSON(body []byte) (jsonObject, error) {
+	object, err := strictjson.Parse(body)
+	if err != nil {
+		return nil, err
+	}
+	return object.Map(), nil
+}
+
+// at returns the value at a path such as "credentials.jwt", or nil.
+func (o jsonObject) at(path string) (found any) {
+	found = map[string]any(o)
+	for name := range strings.SplitSeq(path, ".") {
+		members, _ := found.(map[string]any)
+		found = members[name]
+	}
+	return found
+}
+
+// tokenAndSite returns the token and the site's name, which may be absent, at these paths.
+func (o jsonObject) tokenAndSite(tokenPath, sitePath string) (token, site string, err error) {
+	token, _ = o.at(tokenPath).(string)
+	site, isText := o.at(sitePath).(string)
+	if token == "" || (!isText && o.at(sitePath) != nil) {
+		return "", "", errors.New("expected strings at " + tokenPath + " and " + sitePath + ": only a JWT signs in here")
 	}
 	return token, site, nil
 }
