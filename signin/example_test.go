@@ -30,18 +30,18 @@ func Example() {
 
 	app, err := direct.NewIssuer(direct.IssuerConfig{ClientID: clientID, Secret: direct.Secret{ID: secretID, Value: secretValue}})
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	site, err := signin.New(signin.Config{URL: server.URL, ContentURL: "acme", Token: func(context.Context) (string, error) {
 		return app.Mint(claims.Claims{Subject: "reports@example.com", Scopes: scopes.ForMetadataAPI()})
 	}})
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	client := &http.Client{Transport: site}
 	response, err := client.Post(server.URL+"/api/metadata/graphql", "application/json", strings.NewReader(`{"query":"{workbooks{name}}"}`))
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 
 	defer response.Body.Close()
@@ -57,21 +57,21 @@ func ExampleClient_SignIn() {
 
 	key, err := issuer.ParseKey(keyFile)
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	idp, err := issuer.New(issuer.Config{Issuer: "https://app.example.com", LUID: siteLUID, Key: key})
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	site, err := signin.New(signin.Config{URL: server.URL, ContentURL: "acme", Token: func(context.Context) (string, error) {
 		return idp.Mint(claims.Claims{Subject: "reports@example.com", Scopes: []scopes.Scope{scopes.ContentRead}})
 	}})
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	session, err := site.SignIn(context.Background())
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	fmt.Println("/api/" + session.APIVersion + "/sites/" + session.SiteLUID + "/workbooks")
 	// Output: /api/3.25/sites/9a8b7c6d-5e4f-4a3b-8c2d-1e0f9a8b7c6d/workbooks
@@ -83,13 +83,13 @@ func ExampleRefusedError() {
 
 	app, err := direct.NewIssuer(direct.IssuerConfig{ClientID: clientID, Secret: direct.Secret{ID: siteLUID, Value: secretValue}}) // the wrong ID
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	site, err := signin.New(signin.Config{URL: server.URL, ContentURL: "acme", Token: func(context.Context) (string, error) {
 		return app.Mint(claims.Claims{Subject: "reports@example.com", Scopes: scopes.ForMetadataAPI()})
 	}})
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	_, err = site.SignIn(context.Background())
 	if refused, ok := errors.AsType[*signin.RefusedError](err); ok {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"github.com/tabtrust/tabtrust/direct"
 	"github.com/tabtrust/tabtrust/eas"
 	"github.com/tabtrust/tabtrust/internal/test/testkit"
 	"github.com/tabtrust/tabtrust/jwt"
@@ -20,14 +21,16 @@ import (
 func init() { scriptCommands["restsite"] = startRESTSite }
 
 // restsite NAME KEYSET starts a stand-in for the site "acme" at $NAME, over HTTPS. It trusts $ISSUER
-// with the keys in the file KEYSET. It also adds a command of that name:
+// with the keys in the file KEYSET, and the app $APP_ID with $APP_SECRET_ID and $APP_SECRET.
+// It also adds a command of that name:
 //
 //	NAME calls                 prints the methods that were called since the last time
 //	NAME METHOD STATUS TEXT    answers the next call of a method with this body, or this Location
 func startRESTSite(ts *testscript.TestScript, _ bool, args []string) {
 	registry := eas.NewRegistry(eas.Config{})
 	ts.Check(registry.Register(eas.Server{Issuer: testkit.Issuer, Enabled: true, JWKS: []byte(ts.ReadFile(args[1]))}))
-	verifier := testkit.Must(jwt.NewVerifier(jwt.Config{Site: jwt.Site{LUID: testkit.LUID}, Registry: registry}))
+	app := direct.App{ClientID: testkit.ClientID, Enabled: true, Secrets: []direct.Secret{{ID: testkit.SecretID, Value: testkit.Secret}}}
+	verifier := testkit.Must(jwt.NewVerifier(jwt.Config{Site: jwt.Site{LUID: testkit.LUID}, Registry: registry, Apps: []direct.App{app}}))
 	site := sitetest.NewHandler(sitetest.Config{Verifier: verifier, ContentURL: "acme"})
 
 	var mu sync.Mutex
@@ -52,6 +55,9 @@ func startRESTSite(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Setenv(args[0], server.URL)
 	ts.Setenv(args[0]+"_INSECURE", strings.Replace(server.URL, "https://127.0.0.1", "http://0.0.0.0", 1)) // does not count as loopback
 	ts.Setenv("ISSUER", testkit.Issuer)
+	ts.Setenv("APP_ID", testkit.ClientID)
+	ts.Setenv("APP_SECRET_ID", testkit.SecretID)
+	ts.Setenv("APP_SECRET", testkit.Secret)
 	ts.SetCmd(args[0], func(ts *testscript.TestScript, _ bool, args []string) {
 		mu.Lock()
 		defer mu.Unlock()
