@@ -26,6 +26,7 @@ func commands() []*cli.Command {
 		publishCommand(),
 		mintCommand(),
 		signinCommand(),
+		compareCommand(),
 	}
 }
 

@@ -53,13 +53,13 @@ func Run(ctx context.Context, o Options, token string, mint func() (string, erro
 	if refusal, ok := errors.AsType[*signin.RefusedError](err); ok {
 		return Result{Refusal: refusal}, nil
 	} else if err != nil {
-		return Result{}, errors.New(describe(err))
+		return Result{}, errors.New(Describe(err))
 	}
 	result := Result{SignedIn: true, SiteLUID: session.SiteLUID, UserLUID: session.UserLUID, APIVersion: session.APIVersion}
 	if o.KeepSession {
 		result.SessionToken = session.Token
 	} else if err := client.SignOut(ctx); err != nil {
-		result.SignOutError = describe(err)
+		result.SignOutError = Describe(err)
 	} else {
 		result.SignedOut = true
 	}
@@ -83,8 +83,8 @@ func startingWith(token string, mint func() (string, error)) func(context.Contex
 	}
 }
 
-// describe puts the library's error in the command's terms.
-func describe(err error) string {
+// Describe puts the library's error in the command's terms.
+func Describe(err error) string {
 	if errors.Is(err, errRedirected) {
 		return errRedirected.Error()
 	}

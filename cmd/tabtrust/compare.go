@@ -1,0 +1,117 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/urfave/cli/v3"
+
+	"github.com/tabtrust/tabtrust/internal/command/compare"
+	"github.com/tabtrust/tabtrust/internal/command/signin"
+	"github.com/tabtrust/tabtrust/internal/command/terminal"
+)
+
+func compareCommand() *cli.Command {
+	// The probes set their own times.
+	signing := slices.DeleteFunc(signerFlags(), func(flag cli.Flag) bool { return flag.Names()[0] == "lifetime" })
+	return &cli.Command{
+		Name:  "compare",
+		Usage: "compare your Tableau site's answers with our predictions",
+		Description: `Signs in once with your key or secret. It then sends one token for each rule that a sign-in can reach, and prints our prediction beside the site's answer. ` +
+			`It sends at most 60 sign-in requests, and asks first, since a site may count failed sign-ins. It ends every session that it opens. ` +
+			`The report on standard output has no host, name, ID or token, so you can share it.
+
+Exit status: 0 no difference, 1 differences, 2 stopped early, inconclusive or wrong usage.
+
+Examples:
+  tabtrust compare --url https://10ax.online.tableau.com --content-url acme --user ada@example.com --client-id "$CLIENT_ID" --secret-id "$SECRET_ID" --secret-file secret.txt
+  tabtrust compare --url "$URL" --content-url acme --user ada@example.com --issuer https://app.example.com --key key.pem --site "$LUID" --yes --json > report.json`,
+		Flags: slices.Concat(serverFlags(), []cli.Flag{
+			&cli.StringFlag{Name: "user", Usage: "the `NAME` of the Tableau user to sign in as: an email address on Tableau Cloud"},
+			&cli.BoolFlag{Name: "yes", Usage: "do not ask for confirmation"},
+			&cli.StringFlag{Name: "interval", Usage: "the `DURATION` of the pause between sign-in requests, up to 1m", DefaultText: "1s"},
+		}, signing),
+		Action: runCompare,
+	}
+}
+
+func runCompare(ctx context.Context, cmd *cli.Command) error {
+	comparison, err := comparisonFor(cmd)
+	if err != nil {
+		return err
+	}
+	terminal.Note(comparison.Plan())
+	if !cmd.Bool("yes") {
+		if err := confirmComparison(); err != nil {
+			return err
+		}
+	}
+	ctx, stop := untilInterrupted(ctx)
+	defer stop()
+	report, err := comparison.Run(ctx, terminal.Note)
+	if err != nil { // it may name the host, so it stays out of the report
+		terminal.Note("tabtrust: " + signin.Describe(err))
+	}
+	return conclude(cmd, report, report.Verdict())
+}
+
+func comparisonFor(cmd *cli.Command) (*compare.Comparison, error) {
+	if cmd.Args().Present() {
+		return nil, errors.New("compare takes only flags, and signs its own tokens")
+	}
+	if err := refuseEmpty(cmd, "interval"); err != nil {
+		return nil, err
+	}
+	server, err := serverOptions(cmd)
+	if err != nil {
+		return nil, err
+	}
+	signer, err := signerFor(cmd)
+	if err != nil {
+		return nil, err
+	}
+	return compare.New(compare.Options{Server: server, Signer: signer, User: cmd.String("user"), Interval: cmd.String("interval")})
+}
+
+func confirmComparison() error {
+	if !terminal.Is(os.Stdin) || !terminal.Is(os.Stderr) {
+		return errors.New("nothing was sent, because there is no terminal to ask for confirmation. To agree, pass --yes")
+	}
+	fmt.Fprint(os.Stderr, "Send them? [y/N] ")
+	answer, err := bufio.NewReader(io.LimitReader(os.Stdin, 1024)).ReadString('\n')
+	if err != nil {
+		fmt.Fprintln(os.Stderr)
+	}
+	if answer = strings.ToLower(strings.TrimSpace(answer)); err != nil || answer != "y" && answer != "yes" {
+		return errors.New("nothing was sent")
+	}
+	return nil
+}
+
+// untilInterrupted returns a context that the first signal ends. A second signal ends the program.
+func untilInterrupted(ctx context.Context) (context.Context, func()) {
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // as under nohup
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, restore := signal.NotifyContext(ctx, signals...)
+	forget := context.AfterFunc(ctx, func() {
+		restore()
+		// Ctrl-C also ends a pipe's reader, and writing to that pipe would end us before we sign out.
+		if terminal.Is(os.Stderr) {
+			terminal.Note("Stopping after this request, so that no session stays open. Press Ctrl-C again to quit now.")
+		}
+	})
+	return ctx, func() {
+		forget()
+		restore()
+	}
+}
