@@ -14,6 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
+	"github.com/tabtrust/tabtrust/direct"
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/refusal"
 	"github.com/tabtrust/tabtrust/internal/test/testkit"
@@ -22,9 +23,9 @@ import (
 )
 
 func TestInspectAgreesWithVerify(t *testing.T) {
-	headers := map[string][]any{"alg": {absent, "none", "HS256", "PS256", 1}, "kid": {absent, "other", "weak"}, "crit": {1}, "iss": {testkit.Issuer, ""}}
+	headers := map[string][]any{"alg": {absent, "none", "HS256", "PS256", 1}, "kid": {absent, "other", "weak"}, "crit": {1}, "iss": {testkit.Issuer, testkit.ClientID, ""}}
 	payloads := map[string][]any{
-		"iss": {absent, "", "http://a.example", "https://a.example"}, "aud": {absent, "tableau", 1}, "sub": {absent, "nobody", 1},
+		"iss": {absent, "", "http://a.example", "https://a.example", testkit.ClientID, testkit.Issuer, otherID}, "aud": {absent, "tableau", 1}, "sub": {absent, "nobody", 1},
 		"exp": {absent, "soon", in(-1), in(601), in(7500)}, "nbf": {in(-1), in(1), in(7200), "now"}, "iat": {in(9), "now"}, "jti": {absent, 1},
 		"scp": {absent, "a", []string{"a"}, []string{"tableau:*:*"}}, oda: {"true", true, "no"}, groups: {"Sales", "Nobody", 1}, "pad": {strings.Repeat("x", 8000)},
 	}
@@ -50,7 +51,11 @@ func TestInspectAgreesWithVerify(t *testing.T) {
 				}
 				return changes
 			}
-			request := jwt.Request{Token: testkit.Token{Now: now, Header: some(headers), Claims: some(payloads)}.Sign()}
+			token := testkit.Token{Now: now, Header: some(headers), Claims: some(payloads)}
+			if dice.IntN(3) == 0 {
+				token = token.Direct()
+			}
+			request := jwt.Request{Token: token.Sign()}
 			if sometimes() {
 				request.Token = []string{request.Token + "=", request.Token + ".a.b", unsign(request.Token)}[dice.IntN(3)]
 			}
@@ -65,6 +70,13 @@ func TestInspectAgreesWithVerify(t *testing.T) {
 			cfg.Site.Users, cfg.Site.Groups = jwt.Names(testkit.Subject), jwt.Names("Sales")
 			if sometimes() {
 				cfg.Site.Users = brokenDirectory
+			}
+			if dice.IntN(4) > 0 {
+				cfg.Apps = []direct.App{app()}
+				cfg.Apps[0].Enabled, cfg.Apps[0].RestrictEmbedding = !sometimes(), dice.IntN(2) == 0
+				if dice.IntN(4) == 0 {
+					cfg.Registry, cfg.Site.LUID, cfg.Site.RestrictEmbedding = nil, "", false
+				}
 			}
 			verifier := testkit.Must(jwt.NewVerifier(cfg))
 

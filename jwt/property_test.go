@@ -19,7 +19,7 @@ import (
 )
 
 func TestClaimsSurviveSigningAndVerifying(t *testing.T) {
-	cfg := config(t)
+	cfg := bothConfig(t)
 	cfg.Site.OnDemandAccess, cfg.Site.UsageBasedLicense, cfg.Replay = true, true, jti.InsecureAllowReplay()
 	verifier := newVerifier(t, cfg)
 
@@ -40,18 +40,26 @@ func TestClaimsSurviveSigningAndVerifying(t *testing.T) {
 			ExpiresAt: date(1, 600).Draw(t, "exp"), NotBefore: date(-600, 0).Draw(t, "nbf"), IssuedAt: date(-1e9, 1e9).Draw(t, "iat"),
 			Attributes: rapid.MapOfN(rapid.Map(word, func(s string) string { return "x" + s }), value, 1, 4).Draw(t, "attributes"),
 		}
-		token := gojwt.NewWithClaims(gojwt.SigningMethodRS256, issued)
-		token.Header["kid"] = testkit.KID
-		verified, err := verifier.Verify(t.Context(), testkit.Must(token.SignedString(testkit.RSAKey())))
+		method, kid, key := gojwt.SigningMethod(gojwt.SigningMethodRS256), testkit.KID, any(testkit.RSAKey())
+		if rapid.Bool().Draw(t, "direct trust") {
+			method, kid, key = gojwt.SigningMethodHS256, testkit.SecretID, []byte(testkit.Secret)
+			issued.Issuer, issued.Audience[len(issued.Audience)-1] = testkit.ClientID, "tableau"
+		}
+		token := gojwt.NewWithClaims(method, issued)
+		token.Header["kid"] = kid
+		verified, err := verifier.Verify(t.Context(), testkit.Must(token.SignedString(key)))
 		require.NoError(t, err)
 		require.Equal(t, issued, *verified)
 	})
 }
 
 func TestAChangeToAnyByteIsRefused(t *testing.T) {
-	for _, alg := range []string{"RS256", "PS256", "ES256", "EdDSA"} {
-		signed := testkit.Token{Now: now, Alg: alg, Key: testkit.KeyFor(alg)}
-		cfg, token := config(t, testkit.JWK(testkit.KID, signed.Key)), signed.Sign()
+	for _, alg := range []string{"RS256", "PS256", "ES256", "EdDSA", "HS256"} {
+		cfg, token := bothConfig(t), directToken(object{"iss": testkit.ClientID}, nil)
+		if alg != "HS256" {
+			signed := testkit.Token{Now: now, Alg: alg, Key: testkit.KeyFor(alg)}
+			cfg.Registry, token = config(t, testkit.JWK(testkit.KID, signed.Key)).Registry, signed.Sign()
+		}
 		cfg.Replay = jti.InsecureAllowReplay() // or it could be the replay that is refused
 		verifier := newVerifier(t, cfg)
 		require.NoError(t, verify(t, verifier, token))

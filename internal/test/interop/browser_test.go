@@ -14,9 +14,11 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/tabtrust/tabtrust/claims"
+	"github.com/tabtrust/tabtrust/direct"
 	"github.com/tabtrust/tabtrust/eas/eastest"
 	"github.com/tabtrust/tabtrust/internal/test/testkit"
 	"github.com/tabtrust/tabtrust/jwt"
+	"github.com/tabtrust/tabtrust/jwt/jwttest"
 	"github.com/tabtrust/tabtrust/jwt/sitetest"
 )
 
@@ -53,7 +55,7 @@ func TestTheExampleInChromium(t *testing.T) {
 }
 
 // siteWithClient returns a stand-in that also serves Tableau's Embedding API, as a real site does.
-func siteWithClient(t *testing.T, idp *eastest.Server) string {
+func siteWithClient(t *testing.T, idp *eastest.Server, apps ...direct.App) string {
 	testkit.Program(t, "chromium")
 	script := result[string](t, node(t, "bundle.mjs", nil))
 	endpoints := http.NewServeMux()
@@ -63,7 +65,7 @@ func siteWithClient(t *testing.T, idp *eastest.Server) string {
 		testkit.Body(script)(w, r)
 	})
 	settings := jwt.Site{LUID: eastest.LUID, OnDemandAccess: true, UsageBasedLicense: true, RestrictEmbedding: true, AllowList: []string{"localhost:*"}}
-	verifier := testkit.Must(jwt.NewVerifier(jwt.Config{Site: settings, Registry: idp.Registry()}))
+	verifier := testkit.Must(jwt.NewVerifier(jwt.Config{Site: settings, Registry: idp.Registry(), Apps: apps}))
 	site := httptest.NewServer(sitetest.NewHandler(sitetest.Config{Verifier: verifier, ContentURL: "acme", Endpoints: endpoints}))
 	t.Cleanup(site.Close)
 	return site.URL
@@ -71,7 +73,9 @@ func siteWithClient(t *testing.T, idp *eastest.Server) string {
 
 func TestTableausEmbeddingAPI(t *testing.T) {
 	idp := eastest.New(t, eastest.Config{})
-	site := siteWithClient(t, idp)
+	directApp := jwttest.NewApp()
+	directApp.RestrictEmbedding, directApp.AllowList = true, []string{"127.0.0.1:*"} // which the site's list does not have
+	site := siteWithClient(t, idp, directApp)
 	// At localhost the page is on another site than the frame, so its cookie is a third party's.
 	embed := func(host, token, attribute string) string {
 		app := httptest.NewServer(testkit.Body(fmt.Sprintf(`<!DOCTYPE html><script type="module" src="%s"></script>
@@ -89,6 +93,8 @@ func TestTableausEmbeddingAPI(t *testing.T) {
 	assert.Contains(t, embed("localhost", onDemand(), ""), signedIn+" (on demand)")
 	assert.Contains(t, embed("localhost", idp.Token(), "iframe-auth"), signedIn)
 	assert.Contains(t, embed("localhost", onDemand(), "iframe-auth"), "10102 EPHEMERAL_USER_NOT_SUPPORTED (on_demand_iframe_auth)")
+	assert.Contains(t, embed("127.0.0.1", mintFor(directApp, testkit.Subject), ""), signedIn)
+	assert.Contains(t, embed("localhost", mintFor(directApp, testkit.Subject), ""), `:10092}`)
 
 	command := testkit.Build(t, "./cmd/tabtrust")
 	for code, message := range map[string]string{
