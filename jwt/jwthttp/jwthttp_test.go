@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/tabtrust/tabtrust/direct"
 	"github.com/tabtrust/tabtrust/eas"
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/test/testkit"
@@ -26,7 +27,9 @@ func serve(t *testing.T, store jti.Store, cfg jwthttp.Config) string {
 	registry := eas.NewRegistry(eas.Config{})
 	require.NoError(t, registry.Register(eas.Server{Issuer: testkit.Issuer, JWKS: testkit.JWKS(testkit.JWK(testkit.KID, testkit.RSAKey())), Enabled: true}))
 	site := jwt.Site{LUID: testkit.LUID, OnDemandAccess: true, UsageBasedLicense: true, RestrictEmbedding: true, AllowList: []string{"app.example.com"}}
-	verifier := testkit.Must(jwt.NewVerifier(jwt.Config{Site: site, Registry: registry, Replay: store}))
+	verifier := testkit.Must(jwt.NewVerifier(jwt.Config{Site: site, Registry: registry, Replay: store, Apps: []direct.App{
+		{ClientID: testkit.ClientID, Enabled: true, Secrets: []direct.Secret{{ID: testkit.SecretID, Value: testkit.Secret}}},
+	}}))
 	server := httptest.NewServer(jwthttp.Middleware(verifier, cfg)(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		user, _ := jwthttp.Claims(r.Context())
 		_, _ = io.WriteString(w, user.Subject+r.PostFormValue("next"))
@@ -59,7 +62,12 @@ func TestReplies(t *testing.T) {
 		status           int
 		reply, challenge string
 	}{
-		"bearer":         {headers: []string{bearer(good())}, status: 200, reply: user},
+		"bearer":       {headers: []string{bearer(good())}, status: 200, reply: user},
+		"direct trust": {headers: []string{bearer(testkit.Token{}.Direct().Sign())}, status: 200, reply: user},
+		"unknown app": {
+			headers: []string{bearer(testkit.Token{Claims: testkit.Object{"iss": testkit.LUID}}.Direct().Sign())},
+			status:  401, reply: `{"code":10089,"name":"CONNECTED_APP_NOT_FOUND"}`, challenge: challenge + `, error="invalid_token"`,
+		},
 		"any case":       {headers: []string{"authorization: bEARER   " + good()}, status: 200, reply: user},
 		"no header":      {query: "access_token=" + good(), status: 401, reply: noToken, challenge: challenge},
 		"another scheme": {headers: []string{"Authorization: Basic " + good()}, status: 401, reply: noToken, challenge: challenge},

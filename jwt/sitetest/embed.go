@@ -1,6 +1,7 @@
 package sitetest
 
 import (
+	"cmp"
 	"net/http"
 	"net/url"
 	"strings"
@@ -9,6 +10,7 @@ import (
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/refusal"
 	"github.com/tabtrust/tabtrust/internal/text"
+	"github.com/tabtrust/tabtrust/internal/token"
 	"github.com/tabtrust/tabtrust/jwt"
 	"github.com/tabtrust/tabtrust/jwt/jwthttp"
 	"github.com/tabtrust/tabtrust/scopes"
@@ -61,7 +63,16 @@ func (s *site) embedSignIn(w http.ResponseWriter, r *http.Request) {
 
 func (s *site) frameByToken(w http.ResponseWriter, r *http.Request) {
 	user, err := s.userOfToken(r)
+	if err != nil { // the refusal is shown under the allow list of the app that the token names
+		user = &claims.Claims{Issuer: claimedIssuer(r.URL.Query().Get("token"))}
+	}
 	s.writeFrame(w, user, err)
+}
+
+func claimedIssuer(raw string) string {
+	parsed, _ := token.Parse(raw[:min(len(raw), maxBodyBytes)])
+	issuer, _ := cmp.Or(parsed.Claims.Get("iss"), parsed.Header.Get("iss")).Text()
+	return issuer
 }
 
 func (s *site) userOfToken(r *http.Request) (*claims.Claims, error) {
