@@ -25,6 +25,8 @@ func TestMain(m *testing.M) {
 			_ = os.Unsetenv(variableFor(name))
 		}
 	}
+	// With -race, each run of the command would otherwise sleep for a second as it ends.
+	_ = os.Setenv("GORACE", os.Getenv("GORACE")+" atexit_sleep_ms=0")
 	testscript.Main(m, map[string]func(){"tabtrust": main})
 }
 
