@@ -168,7 +168,7 @@ func TestASecretIsNeverShown(t *testing.T) {
 	plain := []any{a.Secrets[0], a, cfg, signerConfig, direct.Secret{ID: testkit.Secret, Value: testkit.SecretID}}
 	opaque := []any{verifier, *verifier, signer, *signer, struct{ v *jwt.Verifier }{verifier}, struct{ i direct.Issuer }{*signer}}
 	for _, token := range []string{directToken(object{"kid": testkit.Secret}, nil), directToken(nil, object{"iss": testkit.Secret}), directToken(object{"iss": testkit.Secret}, nil)} {
-		opaque = append(opaque, verify(t, verifier, token), verifier.Inspect(t.Context(), jwt.Request{Token: token}))
+		opaque = append(opaque, verify(t, verifier, token), verify(t, newVerifier(t, config(t)), token), verifier.Inspect(t.Context(), jwt.Request{Token: token}))
 	}
 
 	var shown bytes.Buffer
@@ -193,7 +193,7 @@ func TestASecretIsNeverShown(t *testing.T) {
 		show(value, verbs+"pw")
 	}
 	part := testkit.Secret[:12]
-	for _, form := range []string{part, hex.EncodeToString([]byte(part)), fmt.Sprintf("%X", part), strings.Trim(fmt.Sprint([]byte(part)), "[]"), "0x64, 0x47, 0x68"} {
+	for _, form := range []string{part, hex.EncodeToString([]byte(part)), fmt.Sprintf("%X", part), "100 71 104 112", "0x64, 0x47, 0x68"} {
 		assert.False(t, strings.Contains(shown.String(), form), "the output has the secret as %s", form)
 	}
 	assert.Contains(t, shown.String(), `direct.Secret{ID:"`+testkit.SecretID+`", Value:"[redacted]"}`)

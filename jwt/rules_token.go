@@ -87,8 +87,9 @@ func issuerTrusted(t *trial) fault { return t.trust.findSigner(t) }
 func keyKnown(t *trial) fault      { return t.trust.findKeys(t) }
 
 func algorithmAllowed(t *trial) fault {
-	name, why := t.algName(), ""
-	if t.alg, why = t.trust.findAlgorithm(name); t.alg != nil && !slices.Contains(t.blocked, t.alg.Method) {
+	name := t.algName()
+	alg, why := t.trust.findAlgorithm(name)
+	if t.alg = alg; t.alg != nil && !slices.Contains(t.blocked, t.alg.Method) {
 		return nil
 	}
 	detail := "algorithm " + text.Quote(name) + " is not supported"

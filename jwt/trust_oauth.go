@@ -6,6 +6,7 @@ import (
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/algorithm"
 	"github.com/tabtrust/tabtrust/internal/allowlist"
+	"github.com/tabtrust/tabtrust/internal/credential"
 	"github.com/tabtrust/tabtrust/internal/discovery"
 	"github.com/tabtrust/tabtrust/internal/refusal"
 	"github.com/tabtrust/tabtrust/internal/text"
@@ -28,7 +29,11 @@ func (oauthTrust) readIssuer(t *trial) fault {
 	}
 	issuer, _ := found.Text()
 	if err := discovery.CheckIssuer(issuer); err != nil {
-		return refuse(taberrors.ReasonIssuerInvalid, "iss is "+found.DescribeURL()+", expected an issuer's URL: "+err.Error())
+		described := found.DescribeURL()
+		if issuer != "" && t.looksDirect() { // its signer may have put the secret there
+			described = credential.Describe(issuer)
+		}
+		return refuse(taberrors.ReasonIssuerInvalid, "iss is "+described+", expected an issuer's URL: "+err.Error())
 	}
 	if other, _ := inHeader.Text(); inHeader != "" && other != issuer {
 		return refuse(taberrors.ReasonIssuerInvalid,

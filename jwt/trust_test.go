@@ -120,6 +120,8 @@ func TestATokenOfTheMissingKindGetsNoAdviceThatWouldBreakIt(t *testing.T) {
 		require.Len(t, report.Faults, 1, report)
 		assert.Contains(t, report.Faults[0].Hint, says)
 		assert.Empty(t, report.Warnings)
+		c.cfg.Site = jwt.Site{}
+		assert.Empty(t, testkit.Must(jwt.Inspect(t.Context(), c.cfg, jwt.Request{Token: c.token})).Warnings)
 		assert.NoError(t, verify(t, newVerifier(t, bothConfig(t)), c.token))
 	}
 }

@@ -88,11 +88,12 @@ func (w *warner) ofDates() {
 
 func (w *warner) ofUser() {
 	c := w.Claims
-	onCloud := strings.HasPrefix(w.SiteAudience, token.CloudPrefix) || (w.Audience == "" && !slices.Contains(c.Audience, token.ServerAudience))
+	audTellsSite := w.SiteAudience == "" && !w.Direct
+	onCloud := strings.HasPrefix(w.SiteAudience, token.CloudPrefix) || (audTellsSite && !slices.Contains(c.Audience, token.ServerAudience))
 	if address, err := mail.ParseAddress(c.Subject); onCloud && c.Subject != "" && (err != nil || address.Address != c.Subject) {
 		w.add("subject_not_email", "sub is "+text.Quote(c.Subject)+", and user names on Tableau Cloud are email addresses", "")
 	}
-	if w.Audience == "" && !onCloud && !slices.ContainsFunc(c.Audience, func(a string) bool { return a != token.ServerAudience && token.SuitsSomeSite(a) }) {
+	if audTellsSite && !onCloud && !slices.ContainsFunc(c.Audience, func(a string) bool { return a != token.ServerAudience && token.SuitsSomeSite(a) }) {
 		w.add("server_audience", `aud is "tableau", which Tableau Server documents and Tableau Cloud was observed to refuse`, "")
 	}
 	if value := w.Token.Claims.Get(token.OnDemandClaim); value == "true" || value == "false" {

@@ -68,7 +68,7 @@ func (m *Minter) Mint(c claims.Claims) (string, error) {
 		_, err = strictjson.Parse(payload) // an attribute may nest too deep, or write its own JSON
 	}
 	if err != nil {
-		return "", refusal.Wrap(taberrors.ReasonMalformed, err, "the claims cannot be written", "Give attributes that are strings or lists of strings.")
+		return "", refusal.Wrap(taberrors.ReasonMalformed, err, "the claims cannot be written", "Give all text in valid UTF-8, and attributes that are strings or lists of strings.")
 	}
 
 	encode := base64.RawURLEncoding.EncodeToString
