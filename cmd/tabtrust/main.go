@@ -27,6 +27,7 @@ func commands() []*cli.Command {
 		mintCommand(),
 		signinCommand(),
 		compareCommand(),
+		serveCommand(),
 	}
 }
 

@@ -3,8 +3,8 @@
 package ticket
 
 import (
+	"container/list"
 	"crypto/rand"
-	"maps"
 	"sync"
 	"time"
 )
@@ -16,11 +16,13 @@ const Max = 10_000
 type Office[T any] struct {
 	mu   sync.Mutex
 	held map[string]entry[T]
+	ages list.List // of tickets, oldest first
 }
 
 type entry[T any] struct {
 	value  T
 	expiry time.Time
+	age    *list.Element
 }
 
 // Issue returns a new ticket for a value, or false if the Office is full.
@@ -28,17 +30,42 @@ func (o *Office[T]) Issue(value T, now time.Time, lifetime time.Duration) (strin
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if len(o.held) >= Max {
-		maps.DeleteFunc(o.held, func(_ string, e entry[T]) bool { return !now.Before(e.expiry) })
+		for ticket, e := range o.held {
+			if !now.Before(e.expiry) {
+				o.remove(ticket)
+			}
+		}
 	}
 	if len(o.held) >= Max {
 		return "", false
 	}
+	return o.add(value, now.Add(lifetime)), true
+}
+
+// IssueOverOldest is Issue, but a full Office ends its oldest ticket to make room.
+func (o *Office[T]) IssueOverOldest(value T, now time.Time, lifetime time.Duration) string {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if len(o.held) >= Max {
+		o.remove(o.ages.Front().Value.(string))
+	}
+	return o.add(value, now.Add(lifetime))
+}
+
+func (o *Office[T]) add(value T, expiry time.Time) string {
 	if o.held == nil {
 		o.held = make(map[string]entry[T])
 	}
 	ticket := rand.Text()
-	o.held[ticket] = entry[T]{value, now.Add(lifetime)}
-	return ticket, true
+	o.held[ticket] = entry[T]{value, expiry, o.ages.PushBack(ticket)}
+	return ticket
+}
+
+func (o *Office[T]) remove(ticket string) {
+	if found, ok := o.held[ticket]; ok {
+		o.ages.Remove(found.age)
+		delete(o.held, ticket)
+	}
 }
 
 // Find returns the value of a live ticket.
@@ -53,7 +80,7 @@ func (o *Office[T]) Take(ticket string, now time.Time) (T, bool) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	found := o.held[ticket]
-	delete(o.held, ticket)
+	o.remove(ticket)
 	return found.at(now)
 }
 

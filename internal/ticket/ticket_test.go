@@ -22,3 +22,18 @@ func TestAFullOfficeRefusesUntilTicketsExpire(t *testing.T) {
 	value, _ := office.Find(first, now.Add(time.Minute))
 	require.Equal(t, 7, value)
 }
+
+func TestAFullOfficeCanEndItsOldestTicket(t *testing.T) {
+	var office ticket.Office[int]
+	now := time.Now()
+	var tickets []string
+	for i := range ticket.Max {
+		tickets = append(tickets, office.IssueOverOldest(i, now, time.Hour))
+	}
+	office.Take(tickets[1], now) // which leaves room for one
+	tickets = append(tickets, office.IssueOverOldest(0, now, time.Hour), office.IssueOverOldest(0, now, time.Hour))
+	for i, name := range tickets {
+		_, live := office.Find(name, now)
+		require.Equal(t, i > 1, live, i)
+	}
+}

@@ -9,6 +9,7 @@ import (
 	"github.com/tabtrust/tabtrust/claims"
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/refusal"
+	"github.com/tabtrust/tabtrust/internal/standin"
 	"github.com/tabtrust/tabtrust/internal/text"
 	"github.com/tabtrust/tabtrust/internal/token"
 	"github.com/tabtrust/tabtrust/jwt"
@@ -38,18 +39,18 @@ func preflight(w http.ResponseWriter, r *http.Request) {
 // embedSignIn asks for no scope: the frame does, once it is known what is embedded.
 func (s *site) embedSignIn(w http.ResponseWriter, r *http.Request) {
 	allowOrigin(w, r)
-	refuse := func(status int, err error) {
+	token, name, err := readEmbedSignIn(w, r)
+	request := jwt.Request{Token: token, Embed: &jwt.Embed{Origin: jwthttp.Origin(r)}}
+	login, status := "", http.StatusUnauthorized
+	if err != nil {
+		status, err = http.StatusBadRequest, loginFailed("cannot read the request: "+text.Of(err), "Set the token attribute of the Embedding API's element to the JWT.")
+	} else {
+		login, _, err = s.logIn(r.Context(), &s.embedLogins, name, request)
+	}
+	standin.Report(r.Context(), standin.SignIn{Route: standin.Embed, Request: request, Err: err})
+	if err != nil {
 		failure := map[string]int{"code": explain(w, err)}
 		writeJSON(w, status, map[string]any{"result": map[string]any{"errors": []any{failure}}})
-	}
-	token, name, err := readEmbedSignIn(w, r)
-	if err != nil {
-		refuse(http.StatusBadRequest, loginFailed("cannot read the request: "+text.Of(err), ""))
-		return
-	}
-	login, _, err := s.logIn(r.Context(), &s.embedLogins, name, jwt.Request{Token: token, Embed: &jwt.Embed{Origin: jwthttp.Origin(r)}})
-	if err != nil {
-		refuse(http.StatusUnauthorized, err)
 		return
 	}
 	cookie := &http.Cookie{Name: s.cookieName, Value: login, Path: "/", HttpOnly: true, SameSite: http.SameSiteLaxMode}
@@ -62,7 +63,12 @@ func (s *site) embedSignIn(w http.ResponseWriter, r *http.Request) {
 }
 
 func (s *site) frameByToken(w http.ResponseWriter, r *http.Request) {
-	user, err := s.userOfToken(r)
+	var user *claims.Claims
+	request, err := s.readIframeAuth(r)
+	if err == nil {
+		user, err = s.Verifier.VerifyRequest(r.Context(), request)
+	}
+	standin.Report(r.Context(), standin.SignIn{Route: standin.IframeAuth, Request: request, Err: err})
 	if err != nil { // the refusal is shown under the allow list of the app that the token names
 		user = &claims.Claims{Issuer: claimedIssuer(r.URL.Query().Get("token"))}
 	}
@@ -75,24 +81,28 @@ func claimedIssuer(raw string) string {
 	return issuer
 }
 
-func (s *site) userOfToken(r *http.Request) (*claims.Claims, error) {
-	token, err := jwthttp.FromQuery("token")(r)
-	if err != nil {
-		return nil, loginFailed("the frame's URL does not have exactly one token", "Load it with ?token=…&target=…")
+func (s *site) readIframeAuth(r *http.Request) (request jwt.Request, err error) {
+	request.Embed = &jwt.Embed{Origin: jwthttp.Origin(r), IframeAuth: true}
+	if request.Token, err = jwthttp.FromQuery("token")(r); err != nil {
+		return request, loginFailed("the frame's URL does not have exactly one token", "Load it with ?token=…&target=…")
 	}
 	target, err := url.Parse(r.URL.Query().Get("target"))
 	if err != nil {
-		return nil, loginFailed("the target is not a URL", "Give the path of a view, escaped as a query parameter.")
+		return request, loginFailed("the target is not a URL", "Give the path of a view, escaped as a query parameter.")
 	}
-	needed, err := s.scopesFor(target.Path)
-	if err != nil {
-		return nil, err
-	}
-	return s.Verifier.VerifyRequest(r.Context(), jwt.Request{Token: token, Scopes: needed, Embed: &jwt.Embed{Origin: jwthttp.Origin(r), IframeAuth: true}})
+	request.Scopes, err = s.scopesFor(target.Path)
+	return request, err
 }
 
 func (s *site) frameByCookie(w http.ResponseWriter, r *http.Request) {
 	user, err := s.userOfCookie(r)
+	if err != nil {
+		attempt := standin.SignIn{Route: standin.Frame, Request: jwt.Request{Embed: &jwt.Embed{Origin: jwthttp.Origin(r)}}, Err: err}
+		if user != nil {
+			attempt.User = user.Subject
+		}
+		standin.Report(r.Context(), attempt)
+	}
 	s.writeFrame(w, user, err)
 }
 

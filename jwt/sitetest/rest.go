@@ -10,6 +10,7 @@ import (
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/refusal"
+	"github.com/tabtrust/tabtrust/internal/standin"
 	"github.com/tabtrust/tabtrust/internal/text"
 	"github.com/tabtrust/tabtrust/internal/token"
 	"github.com/tabtrust/tabtrust/jwt"
@@ -47,11 +48,16 @@ func Guard(scope scopes.Scope, endpoint http.Handler) http.Handler {
 
 func (s *site) signIn(w http.ResponseWriter, r *http.Request) {
 	given, err := readCredentials(w, r)
+	report := func(err error) {
+		standin.Report(r.Context(), standin.SignIn{Route: standin.REST, Request: jwt.Request{Token: given.JWT}, Err: err})
+	}
 	if err != nil {
+		report(badRequest("cannot read the request: "+text.Of(err), `Send {"credentials": {"jwt": "…", "site": {"contentUrl": "…"}}} with Content-Type: application/json, or the same in XML.`))
 		writeError(w, r, http.StatusBadRequest, restError{"400000", "Bad Request", "Cannot read the request: " + text.Of(err)})
 		return
 	}
 	if what, fix := given.unsupported(); what != "" {
+		report(badRequest("the stand-in does not support "+what, fix))
 		writeError(w, r, http.StatusBadRequest, restError{"400000", "Bad Request", "The stand-in does not support " + what + ". " + fix})
 		return
 	}
@@ -65,6 +71,7 @@ func (s *site) signIn(w http.ResponseWriter, r *http.Request) {
 		err = refusal.New(taberrors.ReasonOnDemandNotEmbedding, "the REST API's Sign In does not take an on-demand token",
 			"Sign in as a user of the site, with no on-demand claim.")
 	}
+	report(err)
 	if err != nil {
 		detail := fmt.Sprintf("Error signing in to Tableau Server (%d)", explain(w, err))
 		writeError(w, r, http.StatusUnauthorized, restError{"401001", "Signin Error", detail})
@@ -75,6 +82,9 @@ func (s *site) signIn(w http.ResponseWriter, r *http.Request) {
 		Token: login, Site: restSite{siteID, s.ContentURL}, User: restUser{idOf(siteID + user.Subject)},
 	}})
 }
+
+// badRequest is for a request that gets 400, and so no connected-app code.
+func badRequest(detail, hint string) error { return &taberrors.Error{Detail: detail, Hint: hint} }
 
 // unsupported names what a sign-in asks for that we cannot judge. To ignore it would let a test pass
 // as another user, or by other rules, than at a real site.

@@ -47,9 +47,6 @@ func (o Options) config() (cfg jwt.Config, err error) {
 	if _, err := allowlist.Parse(o.Allow); err != nil {
 		return cfg, fmt.Errorf("--allow: %w", err)
 	}
-	if len(o.Allow) > 0 && o.Origin == "" {
-		return cfg, errors.New("--allow needs --origin, the page to look for in the list")
-	}
 	cfg.Site = jwt.Site{
 		LUID: o.Site, Audience: o.Audience,
 		OnDemandAccess: o.OnDemand, UsageBasedLicense: o.OnDemand,
@@ -67,6 +64,9 @@ func (o Options) config() (cfg jwt.Config, err error) {
 }
 
 func (o Options) request() (request jwt.Request, err error) {
+	if len(o.Allow) > 0 && o.Origin == "" {
+		return request, errors.New("--allow needs --origin, the page to look for in the list")
+	}
 	for _, list := range o.Scopes {
 		if strings.TrimSpace(list) == "" {
 			return request, errors.New("--scope is empty")

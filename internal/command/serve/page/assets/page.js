@@ -1,0 +1,103 @@
+// Keeps the list of attempts current, and sends what is pasted to be checked.
+import { answer, attemptRow, outcome } from './render.js';
+
+const byID = (id) => document.getElementById(id);
+const list = byID('attempts');
+const rows = new Map(); // by the attempt's ID
+let newest = 0;
+let openedByUs; // the row that we may close again, until the reader touches it
+
+function update({ ids, new: added }) {
+  const kept = new Set(ids);
+  for (const [id, row] of rows) {
+    // A row that someone is reading stays until they close it.
+    const isRead = row.firstChild !== openedByUs && row.firstChild.open;
+    if (!kept.has(id) && !isRead) {
+      row.remove();
+      rows.delete(id);
+    }
+  }
+  for (const attempt of added.toReversed()) {
+    rows.set(attempt.id, attemptRow(attempt));
+    list.prepend(rows.get(attempt.id));
+  }
+  if (added.length) showLatest(added[0]);
+  showCounts();
+}
+
+function showLatest(attempt) {
+  newest = attempt.id;
+  byID('latest').textContent = `${outcome(attempt)}: ${attempt.user}`;
+  if (attempt.faults.length + attempt.warnings.length === 0) return;
+  if (openedByUs) openedByUs.open = false;
+  openedByUs = rows.get(attempt.id).firstChild;
+  openedByUs.open = true;
+}
+
+function showCounts() {
+  const counts = { all: rows.size };
+  for (const kind of ['accepted', 'refused']) {
+    counts[kind] = byID(`${kind}-count`).textContent = list.querySelectorAll(`li.${kind}`).length;
+  }
+  list.dataset.show = byID('filter').querySelector(':checked').value;
+  byID('empty').hidden = rows.size > 0;
+  byID('filter').hidden = rows.size === 0;
+  byID('none').hidden = rows.size === 0 || counts[list.dataset.show] > 0;
+}
+
+function showConnection(isLive) {
+  const text = isLive ? 'Live' : 'Stopped';
+  if (byID('connection').textContent !== text) Object.assign(byID('connection'), { textContent: text, className: isLive ? 'ok' : 'fail' });
+}
+
+async function poll() {
+  try {
+    const reply = await (await fetch(`/_tabtrust/attempts?after=${newest}`, { signal: AbortSignal.timeout(30_000) })).json();
+    if (reply.run !== document.body.dataset.run) return location.reload(); // the site's settings may differ too
+    update(reply);
+    showConnection(true);
+  } catch {
+    showConnection(false);
+  }
+  setTimeout(poll, 1000);
+}
+
+const pasted = byID('pasted');
+let lastCheck = 0;
+
+async function check() {
+  const [text, thisCheck] = [pasted.value, ++lastCheck];
+  const reply = await fetch('/_tabtrust/check', { method: 'POST', body: text })
+    .then((response) => response.json())
+    .catch(() => ({ error: 'there was no answer: check that tabtrust serve is still running' }));
+  if (thisCheck !== lastCheck) return;
+  if (reply.token && pasted.value === text) pasted.value = ''; // it may still be good, and screens get shared
+  byID('answer').replaceChildren(answer(reply));
+}
+
+pasted.form.addEventListener('submit', (event) => {
+  event.preventDefault();
+  check();
+});
+pasted.addEventListener('input', (event) => event.inputType === 'insertFromPaste' && check());
+pasted.addEventListener('keydown', (event) => {
+  if (event.key !== 'Enter' || event.shiftKey || event.isComposing) return;
+  event.preventDefault();
+  pasted.form.requestSubmit();
+});
+
+for (const touch of ['pointerdown', 'focusin']) {
+  list.addEventListener(touch, (event) => {
+    if (openedByUs?.contains(event.target)) openedByUs = undefined;
+  });
+}
+byID('filter').addEventListener('change', showCounts);
+
+byID('copy').hidden = !navigator.clipboard; // which plain HTTP has on loopback only
+byID('copy').addEventListener('click', async ({ target }) => {
+  await navigator.clipboard.writeText(byID('command').textContent);
+  target.textContent = 'Copied';
+  setTimeout(() => (target.textContent = 'Copy the command'), 2000);
+});
+
+poll();
