@@ -50,8 +50,9 @@ func newApp() *cli.Command {
 	app := &cli.Command{
 		Name:    "tabtrust",
 		Version: version(),
-		Usage:   "debug Tableau connected-app tokens and their issuers, with no Tableau site",
+		Usage:   "debug, sign and try tokens for Tableau connected apps",
 		Description: "Exit status: 0 no fault, 1 faults, 2 wrong usage or could not judge.\n" +
+			"Only signin and compare contact a Tableau site.\n" +
 			"The rules come from Tableau's documentation and public reports, not from a live site.",
 		Flags:                           []cli.Flag{&cli.BoolFlag{Name: "json", Usage: "print JSON"}},
 		Commands:                        commands(),
