@@ -1,6 +1,7 @@
 package advice
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -9,6 +10,8 @@ import (
 )
 
 // Hints for a token's claims, and for what the site allows.
+
+var damagedUUID = regexp.MustCompile(`(?i)[0-9a-f-]{24}`)
 
 func (e *Evidence) claimFormFix() string {
 	switch name := strings.TrimSuffix(e.Check, "_type"); name {
@@ -49,8 +52,8 @@ func (e *Evidence) nearAudience(found string) string {
 	switch {
 	case fits(strings.ToLower(found)):
 		return "The token's audience differs only by letter case, and audiences are compared exactly."
-	case fits(strings.TrimSpace(found)):
-		return "The token's audience has white space around it."
+	case fits(strings.Join(strings.Fields(found), "")):
+		return "The token's audience has white space in or around it."
 	case e.Direct:
 		return ""
 	case e.Audience == token.ServerAudience && isCloud:
@@ -59,6 +62,10 @@ func (e *Evidence) nearAudience(found string) string {
 		return `Plain "tableau" is for Tableau Server. With OAuth 2.0 trust on Tableau Cloud it was observed to fail.`
 	case e.Audience != "" && strings.EqualFold(token.CloudPrefix+found, e.Audience):
 		return `The token has the bare LUID, without "tableau:" before it.`
+	case isCloud && (luid == "" || IsPlaceholder(luid)):
+		return `The site's LUID, which comes after "tableau:", was never filled in.`
+	case isCloud && !token.IsUUID(luid) && damagedUUID.MatchString(luid):
+		return `After "tableau:" comes the site's LUID, in 36 characters with its hyphens, and nothing else.`
 	case isCloud && !token.IsUUID(luid):
 		return `After "tableau:" comes the site's LUID, which is a UUID, and not the site's name.`
 	case isCloud:

@@ -16,6 +16,8 @@ import (
 const (
 	// jsonStart is how base64 begins for {" and a letter, and so how a JWT does.
 	jsonStart = "eyJ"
+	// dictStart is how base64 begins for {' and a letter.
+	dictStart = "eyd"
 	// twiceEncodedStart is how base64 begins for jsonStart.
 	twiceEncodedStart = "ZXlK"
 
@@ -24,6 +26,8 @@ const (
 )
 
 var (
+	// How a JWT begins when white space follows the { of its header.
+	spacedStart = regexp.MustCompile(`^(eyA|ewo|ew0)[\w=+/-]+\.`)
 	// What programs print for a value that was never set.
 	emptyValues = []string{"undefined", "null", "none", "nil", "<nil>", "(null)", "nan", "false", "true", "token", "jwt"}
 	// A variable that nothing expanded, an object printed in place of its text, or the
@@ -54,7 +58,10 @@ func (e *Evidence) formMistake() string {
 	if _, repeats := errors.AsType[strictjson.RepeatedError](e.Unreadable); repeats {
 		return "Have the issuer write each name once. JSON parsers disagree on which of two values counts."
 	}
-	if strings.HasPrefix(e.Raw, jsonStart) {
+	if header, claims, _ := strings.Cut(e.Raw, "."); claims != "" && (strings.HasPrefix(header, dictStart) || strings.HasPrefix(claims, dictStart)) {
+		return "Have the issuer write the header and the claims with a JSON encoder, such as json.dumps. This token has single quotes, as when Python prints a dict."
+	}
+	if strings.HasPrefix(e.Raw, jsonStart) || spacedStart.MatchString(e.Raw) {
 		return encodingMistake(e.Raw)
 	}
 	return wrappingMistake(e.Raw)

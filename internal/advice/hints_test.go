@@ -77,6 +77,10 @@ func signature(token string) []byte {
 	return testkit.Must(base64.RawURLEncoding.DecodeString(token[len(signingInput(token))+1:]))
 }
 
+func encodedTwice(token string, first *base64.Encoding) string {
+	return signingInput(token) + "." + testkit.Encode(first.EncodeToString(signature(token)))
+}
+
 func salted(alg string, hash crypto.Hash, length int) string {
 	return signWith(signingInput(withHeader(object{"alg": alg})), testkit.RSAKey(), &rsa.PSSOptions{Hash: hash, SaltLength: length})
 }
@@ -117,6 +121,9 @@ func mendings() []mending {
 		{10084, "malformed", good + "==", "padding of every segment before it signs", send(encodedWith(base64.RawURLEncoding))},
 		{10084, "malformed", encodedWith(base64.URLEncoding), "padding before it signs", send(encodedWith(base64.RawURLEncoding))},
 		{10084, "malformed", encodedWith(base64.RawStdEncoding), "use base64url", send(encodedWith(base64.RawURLEncoding))},
+		{10084, "malformed", testkit.Encode("{\n  \"alg\": \"RS256\"\n}") + "==.e30.AAAA", "padding before it signs", send(good)},
+		{10084, "malformed", testkit.Token{}.SignText(`{'alg': 'RS256'}`, "{}"), "single quotes", send(good)},
+		{10084, "malformed", testkit.Token{}.SignText(`{"alg":"RS256"}`, `{'sub': 'pat'}`), "single quotes", send(good)},
 		{10084, "malformed", "2YotnFZFEjr1zCsicMWpAA", "opaque token", send(good)},
 		{10084, "malformed", "ya29.a0AfH6SMBx3k", "opaque token", send(good)},
 		{10084, "malformed", `{"access_token":"` + good + `"}`, "access_token", remove(`{"access_token":"`, `"}`)},
@@ -137,6 +144,8 @@ func mendings() []mending {
 		{10084, "bad_signature", signingInput(good) + ".AAAA", "cut short", send(good)},
 		{10084, "bad_signature", inDER(), "r and s side by side, in 32 bytes each. This one is in ASN.1 DER", edit(sideBySide)},
 		{10084, "bad_signature", signingInput(good) + "." + testkit.Encode(hex.EncodeToString(signature(good))), "hexadecimal", send(good)},
+		{10084, "bad_signature", encodedTwice(good, base64.StdEncoding), "base64 twice", send(good)},
+		{10084, "bad_signature", encodedTwice(good, base64.RawURLEncoding), "base64 twice", send(good)},
 		{10084, "bad_signature", salted("PS512", crypto.SHA512, 32), "salt of 64 bytes, which PS512 requires. The key is right, but this signature has a salt of 32 bytes",
 			send(salted("PS512", crypto.SHA512, 64))},
 		{10084, "bad_signature", salted("PS256", crypto.SHA256, rsa.PSSSaltLengthAuto), "has a salt of 222 bytes", send(salted("PS256", crypto.SHA256, 32))},
@@ -215,6 +224,28 @@ func TestNothingIsGuessed(t *testing.T) {
 	}
 }
 
+func TestOnlyANameIsCalledTheSitesName(t *testing.T) {
+	for after, says := range map[string]string{
+		"":                       "never filled in",
+		"undefined":              "never filled in",
+		"{site_luid}":            "never filled in",
+		" " + testkit.LUID:       "white space",
+		testkit.LUID[:35]:        "36 characters",
+		"{" + testkit.LUID + "}": "36 characters",
+		strings.ReplaceAll(testkit.LUID, "-", ""): "36 characters",
+	} {
+		hint := inspect(t, config(t, testkit.Issuer), withClaims(object{"aud": "tableau:" + after})).Faults[0].Hint
+		assert.Contains(t, hint, says, after)
+		assert.NotContains(t, hint, "name", after)
+	}
+}
+
+func TestAMisspeltRequestIsNotBlamedOnTheToken(t *testing.T) {
+	request := jwt.Request{Token: withClaims(nil), Scopes: []scopes.Scope{"tableau:view:embed"}}
+	report := testkit.Must(jwt.Inspect(t.Context(), config(t, testkit.Issuer), request))
+	assert.Contains(t, testkit.Refused(t, report.Faults[0], 401002, "scope_not_granted").Hint, `Ask for "tableau:views:embed" in place of "tableau:view:embed"`)
+}
+
 func TestOnlyInspectChecksFurtherSignatures(t *testing.T) {
 	_, err := testkit.Must(jwt.NewVerifier(config(t, testkit.Issuer))).Verify(t.Context(), salted("PS512", crypto.SHA512, 32))
 	hint := testkit.Refused(t, err, 10084, "bad_signature").Hint
@@ -225,10 +256,11 @@ func TestOnlyInspectChecksFurtherSignatures(t *testing.T) {
 func TestASignatureOfTheWrongFormIsNamedWithoutKeys(t *testing.T) {
 	good := withClaims(nil)
 	for token, name := range map[string]string{
-		inDER():                            "der_signature",
-		signingInput(good) + ".AAAA":       "short_signature",
-		withHeader(object{"alg": "ES256"}): "signature_size",
-		sideBySide(inDER()):                "",
+		inDER():                                "der_signature",
+		signingInput(good) + ".AAAA":           "short_signature",
+		withHeader(object{"alg": "ES256"}):     "signature_size",
+		sideBySide(inDER()):                    "",
+		encodedTwice(good, base64.StdEncoding): "signature_size",
 	} {
 		var names []string
 		for _, warning := range inspect(t, jwt.Config{Now: config(t, testkit.Issuer).Now}, token).Warnings {

@@ -8,7 +8,8 @@ const (
 )
 
 // Providers holds the identity providers that advice can name. A token belongs to the
-// first one whose sign it shows.
+// first one whose sign it shows. A claim that a backend may copy into a token of its own,
+// such as sub, is no sign by itself.
 //
 // To add a provider, add an entry, and run "go test ./internal/test/project -update" to
 // rewrite docs/providers.md. The tests of this package check each entry.
@@ -37,7 +38,7 @@ var Providers = []Provider{{
 	},
 }, {
 	Name:    "Keycloak",
-	Signs:   []Sign{{claim("iss", "/realms/"), claim("typ", "Bearer")}, {claim("realm_access", "")}},
+	Signs:   []Sign{{claim("iss", "/realms/"), claim("typ", "Bearer")}, {claim("realm_access", ""), claim("azp", "")}},
 	Default: "It has the audience `account`, its scopes as a string in `scope`, and a UUID in `sub`.",
 	Remedy:  "Add one mapper for the audience, one for `scp` as JSON, and one for `sub`.",
 	Fixes: map[string]string{
@@ -71,7 +72,7 @@ var Providers = []Provider{{
 	},
 }, {
 	Name:    "Auth0",
-	Signs:   []Sign{{claim("iss", ".auth0.")}, {header("iss", ".auth0.")}, {claim("sub", "auth0|")}},
+	Signs:   []Sign{{claim("iss", ".auth0.")}, {header("iss", ".auth0.")}, {claim("sub", "auth0|"), claim("azp", "")}},
 	Default: "It is encrypted unless an audience is requested. It has no `jti`, its scopes as a string in `scope`, and Auth0's own user ID in `sub`, which cannot be changed.",
 	Remedy:  ownIssuerRemedy,
 	Fixes: map[string]string{
@@ -117,11 +118,11 @@ var Providers = []Provider{{
 	},
 }, {
 	Name:    "ADFS",
-	Signs:   []Sign{{claim("iss", "/adfs")}},
+	Signs:   []Sign{{claim("iss", "/adfs/services/trust")}, {claim("iss", "/adfs"), header("x5t", "")}},
 	Default: "It has an `http://` issuer, `scp` as a string, and no `kid`, `sub` or `jti`.",
 	Remedy:  ownIssuerRemedy,
 	Fixes: map[string]string{
-		"kid_missing":      ownIssuer + " This ADFS token names its key by x5t, and Tableau finds keys only by kid.",
+		"kid_missing":      ownIssuer + " ADFS names its key by x5t, and Tableau finds keys only by kid.",
 		"issuer_invalid":   ownIssuer + " ADFS puts its http:// identifier in access tokens, and Tableau needs an https:// issuer.",
 		"jti_missing":      ownIssuer + " ADFS writes no jti.",
 		"scopes_malformed": ownIssuer + " ADFS writes scp as one string, and Tableau needs a list.",

@@ -47,7 +47,7 @@ func TestDefaultTokensOfProviders(t *testing.T) {
 			hints{"audience": "token manager", "lifetime": "token manager", "jti_missing": "token manager", "scopes_missing": "token manager"}},
 		"Duende": {"https://sso.example", nil, object{"aud": "api", "idp": "local", "client_id": "web", "auth_time": in(0), "scp": absent, "scope": []string{"api"}},
 			hints{"audience": "API resource", "lifetime": "600 seconds", "scopes_missing": "in code"}},
-		"Auth0": {"https://acme.auth0.example/", nil, object{"aud": "https://api.example.com", "sub": "auth0|1", "jti": absent, "scp": absent, "scope": "openid"},
+		"Auth0": {"https://acme.auth0.example/", nil, object{"aud": "https://api.example.com", "sub": "auth0|1", "azp": "web", "jti": absent, "scp": absent, "scope": "openid"},
 			hints{"audience": "Set aud to", "lifetime": "10m at most", "jti_missing": own, "scopes_missing": own, "subject_not_email": own}},
 		"Entra ID": {"https://login.microsoftonline.example/1/v2.0", nil, object{"aud": uuid, "sub": "HKZpfaHy", "jti": absent, "uti": "fqiB", "scp": "User.Read"},
 			hints{"audience": own, "lifetime": "10m at most", "jti_missing": "uti", "scopes_malformed": "Entra ID", "subject_not_email": own}},
@@ -71,6 +71,21 @@ func TestDefaultTokensOfProviders(t *testing.T) {
 				assert.Contains(t, found[topic], says, topic)
 			}
 		})
+	}
+}
+
+// A backend that signs its own tokens often copies claims from the provider's.
+func TestALikenessNamesNoProvider(t *testing.T) {
+	for _, claims := range []object{
+		{"sub": "auth0|1"},
+		{"realm_access": object{"roles": []string{"admin"}}},
+		{"iss": "https://adfsync.example.com"},
+		{"iss": "https://app.example.com/adfs-bridge"},
+	} {
+		token := testkit.Token{Now: now, Header: object{"kid": absent}, Claims: testkit.With(object{"aud": "api", "jti": absent}, claims)}.Sign()
+		for _, hint := range advised(inspect(t, config(t, testkit.Issuer), token)) {
+			assert.NotRegexp(t, providerName, hint)
+		}
 	}
 }
 

@@ -47,6 +47,11 @@ func (e *Evidence) grantMistake() string {
 			return fmt.Sprintf("Write %s in place of %s.", text.Quote(string(meant)), text.Quote(string(held)))
 		}
 	}
+	for _, needed := range missing {
+		if meant, ok := meantScope(needed); ok && slices.Contains(e.Claims.Scopes, meant) {
+			return fmt.Sprintf("Ask for %q in place of %s, and leave the token as it is. The scope that was asked for is not one that we know.", meant, text.Quote(string(needed)))
+		}
+	}
 	return ""
 }
 

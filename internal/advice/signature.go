@@ -39,6 +39,8 @@ func (e *Evidence) signatureMistake() string {
 		return e.derHint()
 	case e.isHex():
 		return "Encode the signature's raw bytes in base64url. This signature was written as hexadecimal text first."
+	case e.isBase64():
+		return "Encode the signature's raw bytes in base64url, once. This signature was encoded in base64 twice."
 	case e.looksCutShort():
 		return cutShortHint
 	case !e.Thorough:
@@ -94,6 +96,13 @@ func (e *Evidence) derHint() string {
 func (e *Evidence) isHex() bool {
 	_, err := hex.DecodeString(string(e.Token.Signature))
 	return err == nil && len(e.Token.Signature) >= 2*e.signatureSize()
+}
+
+// isBase64 spots a signature whose bytes are themselves base64 text, which random bytes never are.
+func (e *Evidence) isBase64() bool {
+	written := strings.NewReplacer("+", "-", "/", "_", "=", "").Replace(string(e.Token.Signature))
+	decoded, err := base64.RawURLEncoding.DecodeString(written)
+	return err == nil && len(decoded) >= e.signatureSize()
 }
 
 // verifies reports whether the token's signature is a good one over input, by one of the keys.

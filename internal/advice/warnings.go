@@ -58,7 +58,7 @@ func (w *warner) ofSignature() {
 	case unchecked && w.looksCutShort():
 		w.add("short_signature", fmt.Sprintf("the signature has %d bytes, too few for %s", size, w.Alg.Name), "")
 	case w.Alg == nil || size == 0 || w.hasFault(taberrors.ReasonKeySize):
-	case w.Alg.KeyKind == algorithm.RSA && size >= 1024/8 && !w.isHex():
+	case w.Alg.KeyKind == algorithm.RSA && size >= 1024/8 && !w.isHex() && !w.isBase64():
 		// An RSA signature is as long as its key, so this needs no keys.
 		if size > w.signatureSize() || (unchecked && size < w.signatureSize()) {
 			w.add("rsa_key_size", fmt.Sprintf("the signature is that of a %d-bit RSA key, and Tableau documents only 2048 bits", 8*size), "")
