@@ -45,6 +45,8 @@ func TestInvalidIssuerConfigs(t *testing.T) {
 		"IssuerConfig.ClientID is empty":           {Secret: secret},
 		"IssuerConfig.Secret.ID is not a UUID":     {ClientID: testkit.ClientID, Secret: direct.Secret{ID: secret.Value, Value: secret.ID}},
 		"IssuerConfig.Secret.Value has white":      {ClientID: testkit.ClientID, Secret: direct.Secret{ID: secret.ID, Value: secret.Value + "\r\n"}},
+		"IssuerConfig.Secret.Value is a UUID":      {ClientID: testkit.ClientID, Secret: direct.Secret{ID: secret.ID, Value: secret.ID}},
+		"ClientID and Secret.ID are the same":      {ClientID: secret.ID, Secret: secret},
 		"IssuerConfig.Lifetime is 300ns, expected": {ClientID: testkit.ClientID, Secret: secret, Lifetime: 300},
 	} {
 		_, err := direct.NewIssuer(cfg)

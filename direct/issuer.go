@@ -1,6 +1,7 @@
 package direct
 
 import (
+	"errors"
 	"fmt"
 	"time"
 
@@ -35,6 +36,9 @@ func NewIssuer(cfg IssuerConfig) (*Issuer, error) {
 	}
 	if err := credential.CheckSecret("IssuerConfig.Secret", cfg.Secret.ID, cfg.Secret.Value); err != nil {
 		return nil, fmt.Errorf("direct: %w", err)
+	}
+	if cfg.ClientID == cfg.Secret.ID {
+		return nil, errors.New("direct: IssuerConfig.ClientID and Secret.ID are the same: copy each from the connected app's page in Tableau")
 	}
 	key := []byte(cfg.Secret.Value) // only the closure holds it, so printing an Issuer cannot show it
 	minter, err := mint.New(mint.Config{

@@ -50,6 +50,8 @@ func CheckValue(field, value string) error {
 		return fmt.Errorf("%s is %q, which is how a Secret is printed and marshalled: give the real value", field, Redacted)
 	case value != strings.TrimSpace(value):
 		return fmt.Errorf("%s has white space around it, such as a final newline: remove that", field)
+	case token.IsUUID(value): // it is long enough, and whoever has seen a token could sign with it
+		return fmt.Errorf("%s is a UUID: give the secret's value, and not an ID, which anyone can read in a token", field)
 	case len(value) < minSecretBytes || len(value) > maxSecretBytes:
 		return fmt.Errorf("%s has %d bytes, expected %d to %d: give the whole value, as Tableau shows it", field, len(value), minSecretBytes, maxSecretBytes)
 	default:
