@@ -51,6 +51,8 @@ func TestInvalidApps(t *testing.T) {
 		"Secrets[0].Value is empty":           func(_ *jwt.Config, a *direct.App) { a.Secrets[0].Value = "" },
 		"Value has 31 bytes":                  func(_ *jwt.Config, a *direct.App) { a.Secrets[0].Value = testkit.Secret[:31] },
 		"Value has 1025 bytes":                func(_ *jwt.Config, a *direct.App) { a.Secrets[0].Value = strings.Repeat("x", 1025) },
+		"Value is a UUID":                     func(_ *jwt.Config, a *direct.App) { a.Secrets[0].Value = a.Secrets[0].ID },
+		"not an ID, which anyone":             func(_ *jwt.Config, a *direct.App) { a.Secrets[0].Value = a.ClientID },
 		"Value has white space":               func(_ *jwt.Config, a *direct.App) { a.Secrets[0].Value += "\n" },
 		"how a Secret is printed":             func(_ *jwt.Config, a *direct.App) { require.NoError(t, json.Unmarshal(testkit.JSON(a), a)) },
 		`Apps[1] uses the ID "0d1e`:           func(c *jwt.Config, _ *direct.App) { c.Apps = append(c.Apps, app()) },
@@ -167,8 +169,10 @@ func TestASecretIsNeverShown(t *testing.T) {
 	signerConfig := direct.IssuerConfig{ClientID: a.ClientID, Secret: a.Secrets[0]}
 	plain := []any{a.Secrets[0], a, cfg, signerConfig, direct.Secret{ID: testkit.Secret, Value: testkit.SecretID}}
 	opaque := []any{verifier, *verifier, signer, *signer, struct{ v *jwt.Verifier }{verifier}, struct{ i direct.Issuer }{*signer}}
-	for _, token := range []string{directToken(object{"kid": testkit.Secret}, nil), directToken(nil, object{"iss": testkit.Secret}), directToken(object{"iss": testkit.Secret}, nil)} {
-		opaque = append(opaque, verify(t, verifier, token), verify(t, newVerifier(t, config(t)), token), verifier.Inspect(t.Context(), jwt.Request{Token: token}))
+	for _, pasted := range []string{testkit.Secret, testkit.Secret + "\r\n", `"` + testkit.Secret + `"`, strings.TrimSuffix(testkit.Secret, "=")} {
+		for _, token := range []string{directToken(object{"kid": pasted}, nil), directToken(nil, object{"iss": pasted}), directToken(object{"iss": pasted}, nil)} {
+			opaque = append(opaque, verify(t, verifier, token), verify(t, newVerifier(t, config(t)), token), verifier.Inspect(t.Context(), jwt.Request{Token: token}))
+		}
 	}
 
 	var shown bytes.Buffer

@@ -63,6 +63,8 @@ func (e *Evidence) clientIDMistake() string {
 	switch named := e.Apps.Find(e.header("kid")); {
 	case named != nil && slices.Contains(named.SecretIDs, issuer):
 		return "Put the client ID in iss, and the secret's ID in kid. This token has them swapped."
+	case e.Apps.HasSecretID(issuer):
+		return fix + " The token has a secret's ID there."
 	case e.Apps.Find(strings.TrimSpace(issuer)) != nil:
 		return fix + " The token's iss has white space around it."
 	case e.Apps.Find(strings.ToLower(issuer)) != nil:

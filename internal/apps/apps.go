@@ -7,6 +7,7 @@ import (
 	"encoding/base64"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/tabtrust/tabtrust/direct"
 	taberrors "github.com/tabtrust/tabtrust/errors"
@@ -25,6 +26,7 @@ const (
 // A Set holds apps by their client IDs. The zero Set is empty.
 type Set struct {
 	byClientID map[string]*App
+	ids        map[string]bool         // of the apps and of their secrets
 	hasSecret  func(value string) bool // a closure, as App.Keys is
 }
 
@@ -34,8 +36,14 @@ func (s Set) Find(clientID string) *App { return s.byClientID[clientID] }
 // IsEmpty reports whether the set has no apps.
 func (s Set) IsEmpty() bool { return len(s.byClientID) == 0 }
 
-// HasSecret reports whether value is the value of any app's secret.
-func (s Set) HasSecret(value string) bool { return !s.IsEmpty() && s.hasSecret(value) }
+// HasSecretID reports whether id is the ID of any app's secret.
+func (s Set) HasSecretID(id string) bool { return s.ids[id] && s.Find(id) == nil }
+
+// HasSecret reports whether value gives away the value of any app's secret.
+func (s Set) HasSecret(value string) bool { return !s.IsEmpty() && s.hasSecret(bare(value)) }
+
+// bare removes what a secret often gains or loses when it is copied.
+func bare(value string) string { return strings.Trim(value, " \t\r\n\"'=") }
 
 // An App is a direct.App that has been checked.
 type App struct {
@@ -78,11 +86,11 @@ func NewSet(list []direct.App) (Set, error) {
 			used[id] = true
 		}
 		for _, secret := range given.Secrets {
-			values[secret.Value] = true
+			values[bare(secret.Value)] = true
 		}
 		byClientID[app.ClientID] = app
 	}
-	return Set{byClientID, func(value string) bool { return values[value] }}, nil
+	return Set{byClientID, used, func(value string) bool { return values[value] }}, nil
 }
 
 func newApp(field string, given direct.App) (*App, error) {
