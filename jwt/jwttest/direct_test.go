@@ -31,4 +31,7 @@ func TestIssuerChecksADirectTrustSigner(t *testing.T) {
 
 	cfg.Handler = http.NotFoundHandler()
 	require.ErrorContains(t, jwttest.TestIssuer(t.Context(), cfg), "set one kind")
+
+	err = jwttest.TestIssuer(t.Context(), jwttest.Config{Mint: cfg.Mint})
+	assert.Contains(t, testkit.Refused(t, err, 10082, "issuer_empty").Hint, "Config.App")
 }

@@ -64,6 +64,9 @@ func TestIssuer(ctx context.Context, cfg Config) error {
 		return errors.New("jwttest: Config has both Handler and HTTPClient: set one")
 	case isDirect && (cfg.Issuer != "" || cfg.Handler != nil || cfg.HTTPClient != nil):
 		return errors.New("jwttest: Config.App is for direct trust, and Issuer, Handler and HTTPClient are for OAuth 2.0 trust: set one kind")
+	case !isDirect && cfg.Issuer == "":
+		return fmt.Errorf("jwttest: %w", refusal.New(taberrors.ReasonIssuerEmpty, "Config.Issuer and Config.App are both empty",
+			"Set Config.Issuer for OAuth 2.0 trust, or Config.App for direct trust."))
 	}
 	found := &findings{issuer: cmp.Or(cfg.Issuer, cfg.App.ClientID)}
 	trusted := jwt.Config{Site: cfg.Site}
