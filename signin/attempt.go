@@ -57,7 +57,7 @@ func (c *Client) unusedToken(ctx context.Context) (string, error) {
 	case token == "":
 		return "", errors.New("it returned an empty string and no error")
 	case len(token) > maxTokenBytes:
-		return "", fmt.Errorf("it returned more than %d bytes", maxTokenBytes)
+		return "", fmt.Errorf("the JWT has more than %d bytes", maxTokenBytes)
 	}
 	sum := sha256.Sum256([]byte(token))
 	if slices.Contains(c.sent, sum) {

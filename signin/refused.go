@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	taberrors "github.com/tabtrust/tabtrust/errors"
+	"github.com/tabtrust/tabtrust/internal/advice"
 	"github.com/tabtrust/tabtrust/internal/restapi"
 	"github.com/tabtrust/tabtrust/internal/text"
 	"github.com/tabtrust/tabtrust/jwt"
@@ -31,7 +32,8 @@ type RefusedError struct {
 }
 
 func (c *Client) refused(ctx context.Context, r *restapi.Refusal, token string) *RefusedError {
-	report, _ := jwt.Inspect(ctx, jwt.Config{}, jwt.Request{Token: token}) // Lint, with a context; the zero Config is never wrong
+	// This is Lint, for a reader who has no verifier: the hints then offer none of its fields or flags.
+	report, _ := jwt.Inspect(advice.ForCommand(ctx), jwt.Config{}, jwt.Request{Token: token}) // the zero Config is never wrong
 	e := &RefusedError{
 		Code: r.Code, RESTCode: r.RESTCode, Summary: r.Summary, Detail: r.Detail,
 		Faults: append([]*taberrors.Error{}, report.Faults...), Warnings: append([]jwt.Warning{}, report.Warnings...),

@@ -146,6 +146,17 @@ func TestARefusalHasWhatOurRulesFind(t *testing.T) {
 	assert.ErrorIs(t, refusalOf(t, newSite(), faulty), taberrors.Code(10097))
 }
 
+// A verifier's hint would offer Config.Leeway, which a Client does not have and a site would ignore.
+func TestARefusalOffersNoSettingOfAVerifier(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		refused := refusalOf(t, newSite(), func(context.Context) (string, error) {
+			return tokenWith(testkit.Object{"iat": time.Now().Unix() - 300, "exp": time.Now().Unix() - 5}), nil
+		})
+		assert.ErrorContains(t, refused, "The token misses by 5 seconds.")
+		assert.NotContains(t, refused.Error(), "Config.")
+	})
+}
+
 func TestRepliesThatAreNoAnswer(t *testing.T) {
 	other := serve(t, http.HandlerFunc(func(http.ResponseWriter, *http.Request) { t.Error("another server was called") }))
 	replies := map[string]http.HandlerFunc{

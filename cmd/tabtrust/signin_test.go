@@ -4,10 +4,12 @@ import (
 	"fmt"
 	"net/http"
 	"net/http/httptest"
+	"os"
 	"path"
 	"strconv"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
 
@@ -18,7 +20,17 @@ import (
 	"github.com/tabtrust/tabtrust/jwt/sitetest"
 )
 
-func init() { scriptCommands["restsite"] = startRESTSite }
+func init() {
+	scriptCommands["restsite"] = startRESTSite
+	scriptCommands["oddtokens"] = signOddTokens
+}
+
+// oddtokens writes the token "early", which is valid in two minutes, and "huge", which is too long to send.
+func signOddTokens(ts *testscript.TestScript, _ bool, _ []string) {
+	keep(ts, "early", testkit.Token{Claims: object{"nbf": time.Now().Add(2 * time.Minute).Unix()}}.Sign())
+	huge := testkit.Token{Claims: object{"padding": strings.Repeat("x", 64<<10)}}.Sign()
+	ts.Check(os.WriteFile(ts.MkAbs("huge"), []byte(huge), 0o600))
+}
 
 // restsite NAME KEYSET starts a stand-in for the site "acme" at $NAME, over HTTPS. It trusts $ISSUER
 // with the keys in the file KEYSET, and the app $APP_ID with $APP_SECRET_ID and $APP_SECRET.

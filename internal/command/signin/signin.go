@@ -88,7 +88,7 @@ func Describe(err error) string {
 	if errors.Is(err, errRedirected) {
 		return errRedirected.Error()
 	}
-	message := strings.TrimPrefix(err.Error(), "signin: ")
+	message := strings.TrimPrefix(strings.TrimPrefix(err.Error(), "signin: "), "Config.Token: ")
 	if _, ok := errors.AsType[x509.UnknownAuthorityError](err); ok {
 		message += ". For a private CA, pass --ca"
 	}
