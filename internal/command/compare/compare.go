@@ -69,7 +69,7 @@ func New(o Options) (c *Comparison, err error) {
 	if _, err := newDraft(o.Signer, o.User); err != nil {
 		return nil, err
 	}
-	if c.verifier, err = verifierFor(o.Signer); err != nil {
+	if c.verifier, err = verifierFor(o.Signer, o.User); err != nil {
 		return nil, err
 	}
 	if c.server, err = restapi.NewServer(o.Server.URL, o.Server.Client, o.Server.AllowHTTP); err != nil {
@@ -94,9 +94,10 @@ func intervalOf(value string) (time.Duration, error) {
 	return interval, nil
 }
 
-// verifierFor models a site that trusts the signer.
-func verifierFor(s *signer.Signer) (*jwt.Verifier, error) {
+// verifierFor models a site that trusts the signer, and has the user.
+func verifierFor(s *signer.Signer, user string) (*jwt.Verifier, error) {
 	cfg := jwt.Config{Site: s.Site}
+	cfg.Site.Users = jwt.Names(user)
 	if s.App != nil {
 		cfg.Apps = []directapp.App{*s.App}
 		return jwt.NewVerifier(cfg)
@@ -111,7 +112,8 @@ func verifierFor(s *signer.Signer) (*jwt.Verifier, error) {
 // Plan says what Run will do, for the person who must agree to it.
 func (c *Comparison) Plan() string {
 	return fmt.Sprintf("This sends %d sign-in requests to %s for the user %s, with a pause of %v between them. "+
-		"Most are meant to fail. The site may log them, raise an alert or lock the user out, so run this only on a site that you administer.",
+		"Most are meant to fail, and one names a user who does not exist. "+
+		"The site may log them, raise an alert or lock the user out, so run this only on a site that you administer.",
 		min(len(c.probes), maxSignIns), text.Quote(c.server.URL), text.Quote(c.options.User), c.interval)
 }
 

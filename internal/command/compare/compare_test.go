@@ -48,7 +48,7 @@ func TestExactlyThePlantedDifferencesAreFound(t *testing.T) {
 	atEachSite(t, func(t *testing.T, s *site) {
 		s.config.Leeway = time.Minute
 		s.alter = func(_ string, reply *httptest.ResponseRecorder) {
-			altered := strings.NewReplacer("(10094)", "(16)", "(10099)", "(10097)", "(10103)", "(77777)").Replace(reply.Body.String())
+			altered := strings.NewReplacer("(10094)", "(16)", "(10099)", "(10097)", "(10103)", "(77777)", "(5)", "(16)").Replace(reply.Body.String())
 			reply.Body.Reset()
 			reply.Body.WriteString(altered)
 		}
@@ -65,7 +65,7 @@ func TestExactlyThePlantedDifferencesAreFound(t *testing.T) {
 			"exp_leeway": "different: 16, accepted", "nbf_leeway": "different: 16, accepted", "lifetime_leeway": "different: 10096, accepted",
 			"scopes_missing": "different: 10099, 10097", "scopes_empty": "different: 10099, 10097",
 			"jti_missing": "different: 10094, 16", "jti_or_scopes": "different: 10094, 16", "too_large": "different: 10103, 77777",
-			"iat_future": "different: 0, 10084", "aud_list": "different: 0, refused",
+			"iat_future": "different: 0, 10084", "aud_list": "different: 0, refused", "user_not_found": "different: 5, 16",
 		}, found)
 		assert.Equal(t, verdict.Fail, report.Verdict())
 		assert.Equal(t, len(found), strings.Count(report.Text(0), "\nFAIL "))
@@ -137,12 +137,11 @@ func TestNoProbeAsksForMoreThanTheUserAndTheScope(t *testing.T) {
 	subject, scope := regexp.MustCompile(`(?i)"sub":("[^"]*"|.)`), regexp.MustCompile(`(?i)"scp":(\[[^]]*]|"[^"]*"|.)`)
 	atEachSite(t, func(t *testing.T, s *site) {
 		s.run()
-		named := 0
+		var subjects []string
 		for _, sent := range s.tokens {
 			claims := string(testkit.Must(base64.RawURLEncoding.DecodeString(strings.Split(sent, ".")[1])))
 			for _, match := range subject.FindAllStringSubmatch(claims, -1) {
-				assert.Equal(t, `"`+testkit.Subject+`"`, match[1])
-				named++
+				subjects = append(subjects, match[1])
 			}
 			for _, match := range scope.FindAllStringSubmatch(claims, -1) {
 				assert.Contains(t, []string{`["tableau:content:read"]`, `"tableau:content:read"`, `[]`}, match[1])
@@ -150,7 +149,20 @@ func TestNoProbeAsksForMoreThanTheUserAndTheScope(t *testing.T) {
 			assert.NotContains(t, claims, token.OnDemandClaim)
 			assert.NotContains(t, claims, token.GroupsClaim)
 		}
-		assert.Equal(t, len(s.tokens)-2, named, "all but the encrypted token and the one with no sub")
+		assert.Len(t, subjects, len(s.tokens)-2, "all but the encrypted token and the one with no sub")
+		others := slices.DeleteFunc(subjects, func(name string) bool { return name == `"`+testkit.Subject+`"` })
+		require.Len(t, others, 1)
+		assert.Regexp(t, `^"[a-z2-7]{26,}@tabtrust\.invalid"$`, others[0], "random, and under a domain that nobody can have")
+	})
+}
+
+func TestASiteThatAcceptsAnUnknownUserDiffers(t *testing.T) {
+	atEachSite(t, func(t *testing.T, s *site) {
+		s.config.Site.Users = nil
+		report := s.run()
+		assert.Nil(t, report.Stopped)
+		assert.Equal(t, []string{"user_not_found"}, namesWith(report, different))
+		assert.Zero(t, s.openSessions())
 	})
 }
 

@@ -43,7 +43,7 @@ func (c *Comparison) try(ctx context.Context, p probe) *Stop {
 
 	switch {
 	case answer.Session != nil:
-		return c.end(ctx, answer.Session)
+		return c.end(ctx, answer.Session, result.Predicted.Reason != taberrors.ReasonUserNotFound)
 	case p.kind != control:
 		return nil
 	}
@@ -96,8 +96,9 @@ func (c *Comparison) shareable(code taberrors.Code) taberrors.Code {
 	return code
 }
 
-// end signs out. It stops the run if that fails, so that at most one session is left open.
-func (c *Comparison) end(ctx context.Context, session *restapi.Session) *Stop {
+// end signs out. It stops the run if that fails, so that at most one session is left open,
+// or if a token for our user got another user's session.
+func (c *Comparison) end(ctx context.Context, session *restapi.Session, forOurUser bool) *Stop {
 	c.report.SessionsOpened++
 	err := c.server.SignOut(ctx, c.report.APIVersion, session.Token)
 	for attempt := 1; err != nil && attempt < signOutAttempts; attempt++ {
@@ -111,7 +112,7 @@ func (c *Comparison) end(ctx context.Context, session *restapi.Session) *Stop {
 	c.report.SessionsEnded++
 	if c.report.SessionsOpened == 1 {
 		c.userLUID = session.UserLUID
-	} else if session.UserLUID != c.userLUID {
+	} else if forOurUser && session.UserLUID != c.userLUID {
 		return &Stop{"other_user", "The site gave the last token a session for another user than the first. That session was ended.", nil}
 	}
 	return nil

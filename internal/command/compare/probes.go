@@ -51,7 +51,7 @@ var (
 	expired       = expiredFor(10 * time.Minute)
 )
 
-// probes are sent in this order. None may name another user, a group or another scope.
+// probes are sent in this order. None may name another real user, a group or another scope.
 var probes = []probe{
 	valid,
 	{"replayed", rule, both, "The previous token, sent again", resend},
@@ -106,6 +106,7 @@ var probes = []probe{
 	{"claim_repeated", question, both, "A token that has the same claim twice", repeatClaim},
 
 	valid,
+	{"user_not_found", rule, both, "A token whose sub is a random address under .invalid", nameNobody},
 	{"signature_or_expiry", question, both, "An expired token with a wrong signature", all(expired, breakSignature)},
 	{"audience_or_expiry", question, both, "An expired token with a wrong aud", all(expired, otherAudience)},
 	{"expiry_or_jti", question, both, "An expired token with no jti", all(expired, dropClaim("jti"))},
@@ -121,7 +122,8 @@ const (
 	needsSettings = "The site's settings would have to be changed."
 	needsIssuer   = "Your issuer would have to publish something wrong."
 	needsOutage   = "A service inside Tableau would have to fail."
-	needsOnDemand = "An on-demand token could sign in as someone who is not your user, and may be billed."
+	needsOnDemand = "The answer depends on on-demand settings that this command cannot see, and a site that has them may let in a guest."
+	needsCall     = "The rule is for the calls that follow a sign-in."
 	needsEmbed    = "The rule is for embedding, and not for a REST sign-in."
 )
 
@@ -137,12 +139,11 @@ var withoutProbe = map[taberrors.Reason]string{
 	taberrors.ReasonKeySize:              needsIssuer,
 	taberrors.ReasonOnDemandDisabled:     needsOnDemand,
 	taberrors.ReasonOnDemandUnlicensed:   needsOnDemand,
-	taberrors.ReasonOnDemandNotEmbedding: needsOnDemand,
+	taberrors.ReasonOnDemandNotEmbedding: needsCall,
 	taberrors.ReasonOnDemandGroups:       needsOnDemand,
-	taberrors.ReasonUserNotFound:         "A token for another name could sign in as someone who is not your user.",
 	taberrors.ReasonOnDemandIframeAuth:   needsEmbed,
 	taberrors.ReasonOrigin:               needsEmbed,
-	taberrors.ReasonScopeNotGranted:      "The rule is for the calls that follow a sign-in.",
+	taberrors.ReasonScopeNotGranted:      needsCall,
 	taberrors.ReasonDirectoryUnavailable: needsOutage,
 	taberrors.ReasonStoreUnavailable:     needsOutage,
 }
@@ -153,6 +154,9 @@ func resend(d *draft) {
 }
 
 func reuseID(d *draft) { d.claims["jti"] = d.previous.jti }
+
+// nameNobody uses a domain that is reserved (RFC 2606). The rest is random, since a site may ignore the domain.
+func nameNobody(d *draft) { d.claims["sub"] = strings.ToLower(rand.Text()) + "@tabtrust.invalid" }
 
 func moveIssuerToHeader(d *draft) {
 	d.header["iss"] = d.claims["iss"]
