@@ -4,14 +4,12 @@ import (
 	"bytes"
 	"crypto"
 	"crypto/ecdsa"
-	"crypto/rand"
 	"crypto/x509"
 	"encoding/base64"
 	"encoding/hex"
 	"encoding/pem"
 	"errors"
 	"fmt"
-	"math/big"
 	"net/url"
 	"strings"
 	"testing"
@@ -25,21 +23,12 @@ import (
 	"github.com/tabtrust/tabtrust/internal/test/testkit"
 )
 
-func block(label string, der []byte) string {
-	return string(pem.EncodeToMemory(&pem.Block{Type: label, Bytes: der}))
-}
-
 func pkcs8(key crypto.Signer) string {
-	return block("PRIVATE KEY", testkit.Must(x509.MarshalPKCS8PrivateKey(key)))
+	return testkit.PEM("PRIVATE KEY", testkit.Must(x509.MarshalPKCS8PrivateKey(key)))
 }
 
 func openSSH(key crypto.Signer) string {
 	return string(pem.EncodeToMemory(testkit.Must(ssh.MarshalPrivateKey(key, "ada@laptop"))))
-}
-
-func certificate(key crypto.Signer) string {
-	template := &x509.Certificate{SerialNumber: big.NewInt(1)}
-	return block("CERTIFICATE", testkit.Must(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)))
 }
 
 func derOf(text string) []byte {
@@ -66,8 +55,8 @@ func formats() map[string]keptKey {
 	return map[string]keptKey{
 		"PKCS 8 RSA": {rsa, pkcs8(rsa)}, "PKCS 8 EC": {ec, pkcs8(ec)}, "PKCS 8 Ed25519": {ed, pkcs8(ed)},
 		"OpenSSH RSA": {rsa, openSSH(rsa)}, "OpenSSH EC": {ec, openSSH(ec)}, "OpenSSH Ed25519": {ed, openSSH(ed)},
-		"PKCS 1": {rsa, block("RSA PRIVATE KEY", x509.MarshalPKCS1PrivateKey(rsa))},
-		"SEC 1":  {ec, block("EC PRIVATE KEY", testkit.Must(x509.MarshalECPrivateKey(ec)))},
+		"PKCS 1": {rsa, testkit.PEM("RSA PRIVATE KEY", x509.MarshalPKCS1PrivateKey(rsa))},
+		"SEC 1":  {ec, testkit.PEM("EC PRIVATE KEY", testkit.Must(x509.MarshalECPrivateKey(ec)))},
 	}
 }
 
@@ -117,13 +106,13 @@ func waysToKeep(key, cert string) map[string]string {
 		"with the wrong label":   "-----BEGIN RSA PRIVATE KEY-----\n" + body + "\n-----END RSA PRIVATE KEY-----",
 		"among certificates":     "Bag Attributes\n    friendlyName: tableau\n" + cert + key + cert,
 		"flattened bundle":       strings.ReplaceAll(cert+key, "\n", ""),
-		"after parameters":       block("EC PARAMETERS", []byte{6, 8, 42, 134, 72, 206, 61, 3, 1, 7}) + key,
+		"after parameters":       testkit.PEM("EC PARAMETERS", []byte{6, 8, 42, 134, 72, 206, 61, 3, 1, 7}) + key,
 		"the same key twice":     key + key,
 	}
 }
 
 func TestParseKeyReadsAKeyHoweverItIsKept(t *testing.T) {
-	cert := certificate(testkit.OtherRSAKey())
+	cert := testkit.Certificate(testkit.OtherRSAKey())
 	for format, kept := range formats() {
 		for way, text := range waysToKeep(kept.text, cert) {
 			key, err := issuer.ParseKey([]byte(text))
@@ -157,7 +146,7 @@ func assertNotQuoted(t *testing.T, err error, input string) {
 func TestParseKeySaysWhyNot(t *testing.T) {
 	rsa, ed := testkit.RSAKey(), testkit.KeyFor("EdDSA")
 	key, other := pkcs8(rsa), pkcs8(testkit.OtherRSAKey())
-	public := block("PUBLIC KEY", testkit.Must(x509.MarshalPKIXPublicKey(rsa.Public())))
+	public := testkit.PEM("PUBLIC KEY", testkit.Must(x509.MarshalPKIXPublicKey(rsa.Public())))
 	// x/crypto/ssh repeats an unknown curve's name in its error.
 	ec := derOf(openSSH(testkit.KeyFor("ES256")))
 	copy(ec[bytes.LastIndex(ec, []byte("nistp256")):], "s3cr3t!!")
@@ -169,14 +158,14 @@ func TestParseKeySaysWhyNot(t *testing.T) {
 		"no key was found":          {"keys/tableau.pem", "${TABLEAU_KEY}", inBase64(strings.Repeat("s", 32)), "\x00\x01\xff"},
 		"more than 1048576 bytes":   {key + strings.Repeat("\n", 1<<20-len(key)+1)},
 		"no END line":               {"-----BEGIN PRIVATE KEY-----", key[:900]},
-		"is a public key":           {public, inBase64(public), block("RSA PUBLIC KEY", x509.MarshalPKCS1PublicKey(&rsa.PublicKey))},
-		"is a certificate":          {certificate(rsa), string(derOf(certificate(rsa)))},
+		"is a public key":           {public, inBase64(public), testkit.PEM("RSA PUBLIC KEY", x509.MarshalPKCS1PublicKey(&rsa.PublicKey))},
+		"is a certificate":          {testkit.Certificate(rsa), string(derOf(testkit.Certificate(rsa)))},
 		"JSON Web Key":              {string(testkit.JWKS(testkit.JWK("a", rsa)))},
 		"is a PuTTY key":            {"PuTTY-User-Key-File-3: ssh-rsa\nPublic-Lines: 1\n" + inBase64(string(testkit.Must(ssh.NewPublicKey(rsa.Public())).Marshal()))},
 		"more than one private key": {key + other, key[:900] + other, key + inBase64(other), openSSH(ed) + key, string(derOf(key)) + string(derOf(other)), inBase64(string(derOf(pkcs8(ed)))) + "\n" + inBase64(string(derOf(key)))},
 		"is damaged": {
 			key[:93] + key[158:], key[:500] + "*" + key[501:], key[:500] + "AAAAAAAA" + key[508:], pkcs8(ed)[:70] + "AAAA" + pkcs8(ed)[70:],
-			block("OPENSSH PRIVATE KEY", ec), block("OPENSSH PRIVATE KEY", halves),
+			testkit.PEM("OPENSSH PRIVATE KEY", ec), testkit.PEM("OPENSSH PRIVATE KEY", halves),
 		},
 	} {
 		for i, input := range inputs {
@@ -195,7 +184,7 @@ func FuzzParseKey(f *testing.F) {
 		f.Add(derOf(kept.text))
 	}
 	ed := testkit.KeyFor("EdDSA")
-	for _, text := range waysToKeep(pkcs8(ed), certificate(ed)) {
+	for _, text := range waysToKeep(pkcs8(ed), testkit.Certificate(ed)) {
 		f.Add([]byte(text))
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {

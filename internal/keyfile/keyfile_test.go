@@ -1,11 +1,8 @@
 package keyfile_test
 
 import (
-	"crypto"
-	"crypto/rand"
 	"crypto/x509"
 	"encoding/pem"
-	"math/big"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -18,32 +15,23 @@ import (
 
 // Private is tested through issuer.ParseKey.
 
-func block(label string, der []byte) string {
-	return string(pem.EncodeToMemory(&pem.Block{Type: label, Bytes: der}))
-}
-
-func certificate(key crypto.Signer) string {
-	template := &x509.Certificate{SerialNumber: big.NewInt(1)}
-	return block("CERTIFICATE", testkit.Must(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)))
-}
-
 func TestPublic(t *testing.T) {
-	key, authority := testkit.RSAKey(), certificate(testkit.OtherRSAKey())
-	public := block("PUBLIC KEY", testkit.Must(x509.MarshalPKIXPublicKey(key.Public())))
+	key, authority := testkit.RSAKey(), testkit.Certificate(testkit.OtherRSAKey())
+	public := testkit.PEM("PUBLIC KEY", testkit.Must(x509.MarshalPKIXPublicKey(key.Public())))
 	for name, text := range map[string]string{
 		"public key":        public,
-		"PKCS 1":            block("RSA PUBLIC KEY", x509.MarshalPKCS1PublicKey(&key.PublicKey)),
+		"PKCS 1":            testkit.PEM("RSA PUBLIC KEY", x509.MarshalPKCS1PublicKey(&key.PublicKey)),
 		"OpenSSH":           string(ssh.MarshalAuthorizedKey(testkit.Must(ssh.NewPublicKey(key.Public())))),
-		"certificate":       certificate(key),
-		"both":              certificate(key) + public,
-		"private and chain": authority + block("RSA PRIVATE KEY", x509.MarshalPKCS1PrivateKey(key)),
+		"certificate":       testkit.Certificate(key),
+		"both":              testkit.Certificate(key) + public,
+		"private and chain": authority + testkit.PEM("RSA PRIVATE KEY", x509.MarshalPKCS1PrivateKey(key)),
 	} {
 		found, err := keyfile.Public([]byte(text))
 		require.NoError(t, err, name)
 		assert.True(t, key.PublicKey.Equal(found), name)
 	}
 	for says, text := range map[string]string{
-		"more than one public key": certificate(key) + authority,
+		"more than one public key": testkit.Certificate(key) + authority,
 		"certificate is damaged":   public[:100] + public[110:],
 		"is encrypted":             public + string(pem.EncodeToMemory(&pem.Block{Type: "RSA PRIVATE KEY", Headers: map[string]string{"DEK-Info": "x"}})),
 	} {
