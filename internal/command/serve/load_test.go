@@ -40,7 +40,7 @@ func TestMemoryStopsGrowing(t *testing.T) {
 	// The tables of a Go map may be laid out anew as entries come and go. Ten bytes kept for each sign-in would be more.
 	assert.Less(t, late-early, 80_000*10.0)
 
-	assert.Equal(t, 401, r.signIn(first).Status, "a replay got in")
+	assert.Contains(t, r.signIn(first).Body, "(10091)")
 	newest := sessionOf(t, r.signIn(longLived()))
 	assert.Equal(t, 401, r.post("/api/3.25/auth/signout", "", "X-Tableau-Auth: "+oldest).Status)
 	assert.Equal(t, 204, r.post("/api/3.25/auth/signout", "", "X-Tableau-Auth: "+newest).Status)

@@ -1,0 +1,92 @@
+package interop
+
+import (
+	"encoding/base64"
+	"flag"
+	"fmt"
+	"html"
+	"net/http"
+	"net/http/httptest"
+	"os/exec"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/tabtrust/tabtrust/internal/test/testkit"
+)
+
+var serveScreenshot = flag.String("serve-screenshot", "", "save a picture of the serve command's page in this `file`")
+
+// embeddingApp serves a page that embeds a view of the site with the token in its query.
+func embeddingApp(t *testing.T, site string) string {
+	script := result[string](t, node(t, "bundle.mjs", nil))
+	app := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.URL.Path == apiPath {
+			w.Header().Set("Content-Type", "text/javascript")
+			testkit.Body(script)(w, r)
+			return
+		}
+		_, _ = fmt.Fprintf(w, `<!DOCTYPE html><script type="module" src="%s"></script><tableau-viz src="%s" token="%s"></tableau-viz><pre id="error"></pre>
+			<script>document.querySelector("tableau-viz").addEventListener("vizloaderror", (e) => { error.textContent = e.detail.message })</script>`,
+			apiPath, site+viewPath, html.EscapeString(r.FormValue("token")))
+	}))
+	t.Cleanup(app.Close)
+	return strings.Replace(app.URL, "127.0.0.1", "localhost", 1)
+}
+
+func TestThePageOfServeInChromium(t *testing.T) {
+	chromium := testkit.Program(t, "chromium")
+	node(t, "serve.mjs", nil) // to skip before building
+	serve := exec.Command(testkit.Build(t, "./cmd/tabtrust"), "serve", "--listen", "127.0.0.1:0", "--content-url", "acme",
+		"--client-id", testkit.ClientID, "--secret-id", testkit.SecretID, "--allow", "localhost:*")
+	serve.Env = []string{"TABTRUST_SECRET=" + testkit.Secret}
+	site := testkit.Start(t, serve, `is at (\S+)`)
+
+	const name = `<b>eve</b><img src=x onerror=alert(1)><script>alert(2)</script>`
+	sign := func(secret string, claims object) string {
+		return testkit.Token{Secret: secret, Claims: claims}.Direct().Sign()
+	}
+	decoded := string(testkit.Must(base64.StdEncoding.DecodeString(testkit.Secret)))
+	seen := result[struct {
+		Empty, Accepted, Refused, ClientError, Explained, Reason, Warning, Nothing string
+		Pasted, LeftInBox, ByKeyboard, Markup, MarkupPasted                        string
+		Loads, Injected, Overflow                                                  int
+		Problems                                                                   []string
+		ReadByOthers                                                               bool
+	}](t, node(t, "serve.mjs", object{
+		"program": chromium, "url": site, "app": embeddingApp(t, site), "screenshot": *serveScreenshot,
+		"accepted": sign("", object{"sub": "grace@example.com"}),
+		"refused":  sign(decoded, object{"sub": "ada@example.com", "scp": []string{"tableau:view:embed"}}),
+		"pasted":   sign("", object{"exp": time.Now().UnixMilli(), "jti": testkit.Absent}),
+		"markup":   sign("", object{"sub": name, "aud": name, name: name}),
+	}))
+
+	for shown, phrases := range map[*string][]string{
+		&seen.Empty:        {"No sign-ins yet", "tabtrust signin", site},
+		&seen.Accepted:     {"Accepted", "grace@example.com", "Embedding API from http://localhost:"},
+		&seen.ClientError:  {"10084"},
+		&seen.Refused:      {"Refused", "10084 JWT_PARSE_ERROR", "bad_signature", "Fix: Sign with the secret's value exactly", "unknown_scope", "after the sign-in"},
+		&seen.Explained:    {"10084 JWT_PARSE_ERROR", "Fix: ", "(documented"},
+		&seen.Reason:       {"10091 JTI_ALREADY_USED", "Fix: Get a new token"},
+		&seen.Warning:      {"Warning: unknown_scope", "Fix: "},
+		&seen.Nothing:      {"This is not a JWT"},
+		&seen.Pasted:       {"2 faults", "Its signature is good", "10096", "Fix: Write exp in seconds", "10094 MISSING_REQUIRED_JTI"},
+		&seen.ByKeyboard:   {"Accepted", `"grace@example.com"`, `"HS256"`},
+		&seen.Markup:       {"\n" + name + "\n", `aud is "` + name},
+		&seen.MarkupPasted: {`aud is "` + name},
+	} {
+		for _, phrase := range phrases {
+			assert.Contains(t, *shown, phrase)
+		}
+		assert.NotRegexp(t, "undefined|false|\\[object", *shown)
+	}
+	assert.NotContains(t, seen.ByKeyboard, "Refused")
+	assert.Equal(t, 1, seen.Loads, "the page was reloaded")
+	assert.Empty(t, seen.LeftInBox)
+	assert.Zero(t, seen.Injected)
+	assert.Zero(t, seen.Overflow, "the page is wider than a phone")
+	assert.Empty(t, seen.Problems)
+	assert.False(t, seen.ReadByOthers)
+}
