@@ -19,12 +19,20 @@ import (
 	"github.com/tabtrust/tabtrust/internal/test/testkit"
 )
 
-// Each peer finds the key by its kid, checks the signature, issuer, audience and expiry,
+// A peer finds the key by its kid, checks the signature, issuer, audience and expiry,
 // and reads the scopes and groups. None checks replay. All is set up once, outside the timing.
-var peers = []struct {
+type peer struct {
 	name  string
 	setUp func(testing.TB, *workload) func(token string) error
-}{{"golang-jwt", golangJWT}, {"go-oidc", goOIDC}, {"go-jose", goJose}, {"jwx", jwx}}
+}
+
+func (w *workload) peers() []peer {
+	peers := []peer{{"golang-jwt", golangJWT}, {"go-jose", goJose}, {"jwx", jwx}}
+	if w.isDirect() {
+		return peers // go-oidc has no shared secrets
+	}
+	return append(peers, peer{"go-oidc", goOIDC})
+}
 
 type tableauClaims struct {
 	Scopes []string `json:"scp"`
@@ -34,14 +42,19 @@ type tableauClaims struct {
 func golangJWT(t testing.TB, w *workload) func(string) error {
 	keys, err := keyfunc.NewDefaultOverrideCtx(t.Context(), []string{w.provider.URL + testkit.KeysPath}, keyfunc.Override{Client: w.provider.Client})
 	require.NoError(t, err)
-	parser := gojwt.NewParser(gojwt.WithValidMethods([]string{w.alg}), gojwt.WithIssuer(testkit.Issuer),
-		gojwt.WithAudience(testkit.Audience), gojwt.WithExpirationRequired())
+	findKey := keys.Keyfunc
+	if w.isDirect() {
+		secrets := map[any]any{testkit.SecretID: []byte(testkit.Secret)}
+		findKey = func(token *gojwt.Token) (any, error) { return secrets[token.Header["kid"]], nil }
+	}
+	parser := gojwt.NewParser(gojwt.WithValidMethods([]string{w.alg}), gojwt.WithIssuer(w.issuer),
+		gojwt.WithAudience(w.audience), gojwt.WithExpirationRequired())
 	return func(token string) error {
 		var claims struct {
 			gojwt.RegisteredClaims
 			tableauClaims
 		}
-		_, err := parser.ParseWithClaims(token, &claims, keys.Keyfunc)
+		_, err := parser.ParseWithClaims(token, &claims, findKey)
 		return err
 	}
 }
@@ -75,14 +88,14 @@ func goJose(t testing.TB, w *workload) func(string) error {
 		if err := parsed.Claims(keys, &claims); err != nil {
 			return err
 		}
-		return claims.Validate(josejwt.Expected{Issuer: testkit.Issuer, AnyAudience: josejwt.Audience{testkit.Audience}, Time: time.Now()})
+		return claims.Validate(josejwt.Expected{Issuer: w.issuer, AnyAudience: josejwt.Audience{w.audience}, Time: time.Now()})
 	}
 }
 
 func jwx(t testing.TB, w *workload) func(string) error {
 	keys, err := jwk.Parse(w.keySet)
 	require.NoError(t, err)
-	options := []jwxjwt.ParseOption{jwxjwt.WithKeySet(keys), jwxjwt.WithIssuer(testkit.Issuer), jwxjwt.WithAudience(testkit.Audience)}
+	options := []jwxjwt.ParseOption{jwxjwt.WithKeySet(keys), jwxjwt.WithIssuer(w.issuer), jwxjwt.WithAudience(w.audience)}
 	return func(token string) error {
 		_, err := jwxjwt.ParseString(token, options...) // which reads every claim
 		return err
@@ -97,11 +110,11 @@ func TestEveryContenderChecks(t *testing.T) {
 			_, err := w.verifier(t, nil).Verify(t.Context(), token)
 			return err
 		}}
-		for _, peer := range peers {
+		for _, peer := range w.peers() {
 			verifiers[peer.name] = peer.setUp(t, w)
 		}
 		with := func(claim string, value any) string {
-			return testkit.Token{Alg: alg, Key: w.key, Claims: testkit.Object{claim: value}}.Sign()
+			return w.token(testkit.Object{claim: value}).Sign()
 		}
 		good := with("sub", testkit.Subject)
 		forged := good[:strings.LastIndexByte(good, '.')] + w.tokens[0][strings.LastIndexByte(w.tokens[0], '.'):]

@@ -5,12 +5,14 @@ import (
 	"crypto"
 	"crypto/ecdsa"
 	"crypto/ed25519"
+	"crypto/hmac"
 	"crypto/rsa"
 	"crypto/sha256"
 	"encoding/asn1"
 	"encoding/base64"
 	"errors"
 	"fmt"
+	"math"
 	"math/big"
 	"strconv"
 	"strings"
@@ -20,11 +22,13 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/tabtrust/tabtrust/claims"
+	"github.com/tabtrust/tabtrust/direct"
 	"github.com/tabtrust/tabtrust/eas"
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/test/testkit"
 	"github.com/tabtrust/tabtrust/jti"
 	"github.com/tabtrust/tabtrust/jwt"
+	"github.com/tabtrust/tabtrust/jwt/jwttest"
 	"github.com/tabtrust/tabtrust/scopes"
 )
 
@@ -33,7 +37,7 @@ const (
 	rounds     = 400
 )
 
-var algorithms = []string{"RS256", "ES256", "EdDSA"}
+var algorithms = []string{"RS256", "ES256", "EdDSA", "HS256"}
 
 // The shapes of token: eight claims, and 8,000 bytes in the two ways that tokens grow.
 const (
@@ -42,14 +46,16 @@ const (
 	attributes = "8000-attributes"
 )
 
-// A workload is an issuer, and some of its tokens.
+// A workload is an issuer or, for HS256, a direct-trust app, and some of its tokens.
 type workload struct {
-	alg, shape string
-	key        crypto.Signer
-	keySet     []byte
-	provider   *testkit.Provider
-	groups     []string
-	tokens     []string
+	alg, shape       string
+	key              crypto.Signer
+	issuer, audience string
+	apps             []direct.App
+	keySet           []byte
+	provider         *testkit.Provider
+	groups           []string
+	tokens           []string
 }
 
 // usualClaims make eight, with the six of any good token.
@@ -58,10 +64,14 @@ func usualClaims() testkit.Object {
 }
 
 func newWorkload(t testing.TB, alg, shape string, count int) *workload {
-	w := &workload{alg: alg, shape: shape, key: testkit.KeyFor(alg), provider: testkit.NewPipeProvider(t)}
+	w := &workload{alg: alg, shape: shape, key: testkit.KeyFor(alg), issuer: testkit.Issuer, audience: testkit.Audience, provider: testkit.NewPipeProvider(t)}
 	w.keySet = testkit.JWKS(testkit.JWK("old", testkit.OtherRSAKey(), testkit.Object{"alg": "RS256"}), testkit.JWK(testkit.KID, w.key, testkit.Object{"alg": alg}))
 	w.provider.Handle(testkit.KeysPath, testkit.Body(w.keySet))
-	token := testkit.Token{Alg: alg, Key: w.key, Header: testkit.Object{"typ": "JWT"}, Claims: usualClaims()}
+	if w.isDirect() { // this key set is for the peers alone
+		w.issuer, w.audience, w.apps = testkit.ClientID, "tableau", []direct.App{usualApp}
+		w.keySet = testkit.JWKS(testkit.Object{"kty": "oct", "alg": alg, "kid": testkit.SecretID, "k": testkit.Encode(testkit.Secret)})
+	}
+	token := w.token(usualClaims())
 	for i := range 150 {
 		if shape == groups {
 			w.groups = append(w.groups, fmt.Sprintf("Regional sales and support %03d", i))
@@ -80,6 +90,21 @@ func newWorkload(t testing.TB, alg, shape string, count int) *workload {
 	return w
 }
 
+var usualApp = direct.App{
+	ClientID: testkit.ClientID, Enabled: true, Secrets: []direct.Secret{{ID: testkit.SecretID, Value: testkit.Secret}},
+	RestrictEmbedding: true, AllowList: []string{"*.example.com"},
+}
+
+func (w *workload) isDirect() bool { return w.alg == "HS256" }
+
+func (w *workload) token(claims testkit.Object) testkit.Token {
+	token := testkit.Token{Alg: w.alg, Key: w.key, Header: testkit.Object{"typ": "JWT"}, Claims: claims}
+	if w.isDirect() {
+		return token.Direct()
+	}
+	return token
+}
+
 // verifier has both directories and an allow list, and keys that it discovered.
 func (w *workload) verifier(t testing.TB, store jti.Store) *jwt.Verifier {
 	registry := eas.NewRegistry(eas.Config{HTTPClient: w.provider.Client})
@@ -89,7 +114,7 @@ func (w *workload) verifier(t testing.TB, store jti.Store) *jwt.Verifier {
 		LUID: testkit.LUID, Users: jwt.Names(testkit.Subject), Groups: jwt.Names(w.groups...),
 		RestrictEmbedding: true, AllowList: []string{"*.example.com"},
 	}
-	return testkit.Must(jwt.NewVerifier(jwt.Config{Site: site, Registry: registry, Replay: store, BlockedAlgorithms: []string{"PS512"}}))
+	return testkit.Must(jwt.NewVerifier(jwt.Config{Site: site, Registry: registry, Apps: w.apps, Replay: store, BlockedAlgorithms: []string{"PS512"}}))
 }
 
 // A laps store files each lap through the tokens under an issuer of its own. Every jti
@@ -131,6 +156,9 @@ func (w *workload) floor() func(int) error {
 		inputs, signatures = append(inputs, []byte(token[:dot])), append(signatures, signature)
 	}
 	public := w.key.Public()
+	if w.isDirect() {
+		public = []byte(testkit.Secret)
+	}
 	return func(n int) error {
 		input, signature, good := inputs[n%tokenCount], signatures[n%tokenCount], false
 		switch key := public.(type) {
@@ -142,6 +170,10 @@ func (w *workload) floor() func(int) error {
 			good = ecdsa.VerifyASN1(key, digest[:], signature)
 		case ed25519.PublicKey:
 			good = ed25519.Verify(key, input, signature)
+		case []byte:
+			mac := hmac.New(sha256.New, key)
+			mac.Write(input)
+			good = hmac.Equal(mac.Sum(nil), signature)
 		}
 		if !good {
 			return errors.New("bad signature")
@@ -164,7 +196,7 @@ func BenchmarkVerify(b *testing.B) {
 
 func againstPeers(b *testing.B, w *workload, cores int) {
 	contenders := []contender{{"floor", cores, w.floor()}, {"tabtrust", cores, w.tabtrust(b, jwt.Request{})}}
-	for _, peer := range peers {
+	for _, peer := range w.peers() {
 		verify := peer.setUp(b, w)
 		contenders = append(contenders, contender{peer.name, cores, func(n int) error { return verify(w.tokens[n%tokenCount]) }})
 	}
@@ -174,12 +206,17 @@ func againstPeers(b *testing.B, w *workload, cores int) {
 	}
 	times := run(b, length, tokenCount, contenders...)
 	b.ReportMetric(times["floor"]/1e3, "floor-µs")
-	for _, c := range contenders[1:] {
+	fastestPeer := math.Inf(1)
+	for i, c := range contenders[1:] {
 		b.ReportMetric(times.ratio(c.name, "floor"), c.name+"/floor")
+		if i > 0 {
+			fastestPeer = min(fastestPeer, times[c.name])
+		}
 	}
+	b.ReportMetric(times["tabtrust"]/fastestPeer, "tabtrust/fastest-peer")
 }
 
-// BenchmarkUsualRS256 gives the allocations, the cost of three common variations, and how
+// BenchmarkUsualRS256 gives the allocations, the cost of four common variations, and how
 // much of the floor's gain from a second core Verify has too.
 func BenchmarkUsualRS256(b *testing.B) {
 	w := newWorkload(b, "RS256", usual, tokenCount)
@@ -191,7 +228,9 @@ func BenchmarkUsualRS256(b *testing.B) {
 	for i := 0; i < tokenCount; i += 2 { // no two in a row have one header
 		rotating.tokens[i] = testkit.Token{Header: testkit.Object{"typ": "at+jwt"}, Claims: usualClaims()}.Sign()
 	}
-	times := run(b, rounds, tokenCount, contender{"two headers", 1, rotating.tabtrust(b, jwt.Request{})}, contender{"attribute", 1, attributed.tabtrust(b, jwt.Request{})},
+	withApps := *w
+	withApps.apps = []direct.App{usualApp}
+	times := run(b, rounds, tokenCount, contender{"with apps", 1, withApps.tabtrust(b, jwt.Request{})}, contender{"two headers", 1, rotating.tabtrust(b, jwt.Request{})}, contender{"attribute", 1, attributed.tabtrust(b, jwt.Request{})},
 		contender{"floor", 1, w.floor()}, contender{"floor on 2", 2, w.floor()}, contender{"embedding", 1, w.tabtrust(b, embedding)},
 		contender{"tabtrust", 1, w.tabtrust(b, jwt.Request{})}, contender{"tabtrust on 2", 2, w.tabtrust(b, jwt.Request{})})
 	floorGain := times.ratio("floor", "floor on 2")
@@ -199,12 +238,25 @@ func BenchmarkUsualRS256(b *testing.B) {
 	b.ReportMetric(times.ratio("tabtrust", "tabtrust on 2")/floorGain, "gain/floor-gain")
 	b.ReportMetric(times.ratio("tabtrust", "floor"), "unchanged/floor")
 	b.ReportMetric(times.ratio("two headers", "floor"), "two-headers/floor")
+	b.ReportMetric(times.ratio("with apps", "floor"), "with-apps/floor")
 	b.ReportMetric(times.ratio("attribute", "floor"), "with-attribute/floor")
 	b.ReportMetric(times.ratio("embedding", "floor"), "with-scope-and-origin/floor")
 	for name, do := range map[string]func(int) error{"floor-allocs": w.floor(), "allocs": w.tabtrust(b, jwt.Request{})} {
 		n := 0
 		b.ReportMetric(testing.AllocsPerRun(50*tokenCount, func() { _, n = testkit.Must(0, do(n)), n+1 }), name)
 	}
+}
+
+// BenchmarkApps compares Verify with one direct-trust app and with 10,000.
+func BenchmarkApps(b *testing.B) {
+	one := newWorkload(b, "HS256", usual, tokenCount)
+	many := *one
+	for len(many.apps) < 10_000 {
+		many.apps = append(many.apps, jwttest.NewApp())
+	}
+	times := run(b, rounds, tokenCount, contender{"1", 1, one.tabtrust(b, jwt.Request{})}, contender{"10,000", 1, many.tabtrust(b, jwt.Request{})})
+	b.ReportMetric(times["1"], "1-app-ns")
+	b.ReportMetric(times.ratio("10,000", "1"), "10000/1")
 }
 
 func BenchmarkRefuse(b *testing.B) {
