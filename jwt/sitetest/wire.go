@@ -87,7 +87,9 @@ func readCredentials(w http.ResponseWriter, r *http.Request) (given credentials,
 	decoder := xml.NewDecoder(bytes.NewReader(body))
 	// A token and a site's name are ASCII, so any declared encoding that extends it will do.
 	decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
-	if err := decoder.Decode(&request); err != nil {
+	if err := decoder.Decode(&request); errors.Is(err, io.EOF) {
+		return given, errors.New("its body is empty, or is neither XML nor JSON")
+	} else if err != nil {
 		return given, err
 	}
 	if len(request.Credentials) != 1 || request.Credentials[0].JWT == "" {

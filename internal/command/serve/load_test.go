@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"io"
+	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -53,9 +54,21 @@ func TestRefusalsCrowdNothingOut(t *testing.T) {
 		session = sessionOf(t, r.signIn(tokenWith(nil)))
 	}
 	// More than the site has logins, and far more than the output can hold.
-	for range 5_100 {
-		require.Equal(t, 401, r.signIn(tokenWith(object{"aud": "wrong"})).Status)
-		require.Equal(t, 401, r.signIn("junk").Status)
+	var flood sync.WaitGroup
+	for _, bad := range []string{tokenWith(object{"aud": "wrong"}), "junk"} {
+		flood.Go(func() {
+			for range 5_100 {
+				assert.Equal(t, 401, r.signIn(bad).Status)
+			}
+		})
+	}
+	for range 20 {
+		assert.Equal(t, 200, r.signIn(tokenWith(nil)).Status, "during the flood")
+		assert.GreaterOrEqual(t, len(r.listed()), attempts.Kept)
+	}
+	flood.Wait()
+	for range attempts.Kept { // so that the latest are all refused, however the two were interleaved
+		r.signIn("junk")
 	}
 	listed := r.listed()
 	require.Len(t, listed, 2*attempts.Kept)

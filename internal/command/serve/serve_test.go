@@ -62,7 +62,7 @@ func TestEachAttemptIsListedAndPrinted(t *testing.T) {
 	r.post(restPath, `<tsRequest><credentials isUat="true" jwt="`+tokenWith(nil)+`"/></tsRequest>`)
 	expect(standin.REST, false, testkit.Subject, "the stand-in does not support unified access tokens, which isUat asks for")
 	r.post(restPath, "")
-	expect(standin.REST, false, "", "cannot read the request: EOF")
+	expect(standin.REST, false, "", "cannot read the request: its body is empty, or is neither XML nor JSON")
 	r.embed("")
 	expect(standin.Embed, false, "", "cannot read the request: expected strings at jwt and siteName: only a JWT signs in here")
 
