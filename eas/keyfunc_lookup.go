@@ -3,6 +3,7 @@ package eas
 import (
 	"context"
 	"errors"
+	"time"
 
 	"github.com/MicahParks/jwkset"
 
@@ -38,6 +39,9 @@ func (b *borrowed) lookUp(ctx context.Context, kid string) (*lookup, error) {
 func (b *borrowed) run(l *lookup) {
 	ctx, cancel := context.WithTimeout(context.Background(), b.timeout)
 	defer cancel()
+	if b.ended != nil {
+		ctx = earlyDeadline{ctx, time.Now().Add(b.timeout / 2)}
+	}
 	l.declined, l.err = guard.Call(ctx, func() (bool, error) {
 		// This error is not an outage: any stranger can reach keyfunc's rate limit.
 		_, err := b.keyfunc.Storage().KeyRead(ctx, l.kid)
@@ -48,3 +52,13 @@ func (b *borrowed) run(l *lookup) {
 	b.running = nil
 	close(l.done)
 }
+
+// An earlyDeadline is a context that states a deadline before its real end. jwkset waits for
+// its rate limit until the stated deadline, and then fetches with the same context. Under
+// steady traffic the wait would otherwise take nearly all the time, and every fetch would fail.
+type earlyDeadline struct {
+	context.Context
+	stated time.Time
+}
+
+func (c earlyDeadline) Deadline() (time.Time, bool) { return c.stated, true }

@@ -168,3 +168,22 @@ func TestABrokenKeyfuncStorageIsAnOutage(t *testing.T) {
 		require.NoError(t, lookUp(t, registry, "a"))
 	})
 }
+
+// keyfunc waits for its rate limit if the wait ends before the context's deadline, and fetches in the time that is left.
+func TestSteadyTrafficLeavesKeyfuncTimeToFetch(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		provider := testkit.NewPipeProvider(t)
+		registry := throughKeyfunc(t, provider)
+		testkit.Refused(t, lookUp(t, registry, "unknown"), 10085, "key_not_found") // which uses up the limit
+		provider.Handle(testkit.KeysPath, func(w http.ResponseWriter, r *http.Request) {
+			time.Sleep(3 * time.Second)
+			testkit.Body(testkit.JWKS(testkit.JWK("new", testkit.RSAKey())))(w, r)
+		})
+		for began := time.Now(); time.Since(began) < 5*time.Minute; time.Sleep(time.Second) {
+			_ = lookUp(t, registry, "new")
+		}
+		time.Sleep(time.Minute)
+		require.NoError(t, lookUp(t, registry, "new"))
+		assert.Equal(t, 3, provider.Fetches())
+	})
+}
