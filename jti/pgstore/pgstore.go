@@ -20,6 +20,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 	"golang.org/x/time/rate"
 
+	"github.com/tabtrust/tabtrust/internal/guard"
 	"github.com/tabtrust/tabtrust/internal/jtirecord"
 	"github.com/tabtrust/tabtrust/internal/text"
 	"github.com/tabtrust/tabtrust/jti"
@@ -133,14 +134,21 @@ func (s *Store) Purge(ctx context.Context) (int64, error) {
 	}
 }
 
+// purgeAlone runs on our own goroutine, where a panic in the user's logger or in the
+// pool's hooks would end the process. Neither that nor a blocked logger stops later purges.
 func (s *Store) purgeAlone() {
 	if s.purging.Swap(true) {
 		return
 	}
-	defer s.purging.Store(false)
 	ctx, cancel := context.WithTimeout(context.Background(), purgeLimit)
 	defer cancel()
-	if deleted, err := s.Purge(ctx); err != nil && s.cfg.Logger != nil {
-		s.cfg.Logger.Warn("tabtrust: purging expired ids failed", "table", s.cfg.Table, "deleted", deleted, "error", text.Of(err))
+	// Purge heeds ctx itself, and then still reports how many rows it deleted.
+	deleted, err := guard.Call(context.Background(), func() (int64, error) { return s.Purge(ctx) })
+	s.purging.Store(false)
+	if err != nil && s.cfg.Logger != nil {
+		_, _ = guard.Call(ctx, func() (any, error) {
+			s.cfg.Logger.Warn("tabtrust: purging expired ids failed", "table", s.cfg.Table, "deleted", deleted, "error", text.Of(err))
+			return nil, nil
+		})
 	}
 }

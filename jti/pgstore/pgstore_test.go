@@ -4,9 +4,12 @@ package pgstore_test
 
 import (
 	"context"
+	"crypto/rand"
+	"log/slog"
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -63,6 +66,7 @@ func TestPostgres(t *testing.T) {
 		"set-up by many at once": setupAtOnce, "set-up says what is wrong": setupFails, "set-up without the right to create": leastRights,
 		"purge in batches": purgeInBatches, "purge spares a row in use": purgeSparesReuse, "purge in the background": purgeInBackground,
 		"a blocked use times out": timesOut, "a direct connection prepares its statement": preparesWhenDirect,
+		"purges go on after a logger blocks or panics": purgeOutlivesItsLogger,
 	} {
 		t.Run(name, func(t *testing.T) { test(t, connect(t, server.URL)) })
 	}
@@ -179,4 +183,30 @@ func preparesWhenDirect(t *testing.T, db database) {
 	store := db.store(pgstore.Config{Table: "direct", PurgeEvery: -1})
 	require.NoError(t, store.Use(t.Context(), "issuer", "id", time.Hour))
 	assert.Equal(t, "1", db.value("SELECT count(*) FROM pg_prepared_statements WHERE statement LIKE 'INSERT%'"))
+}
+
+// A brokenLog calls itself in place of writing a record.
+type brokenLog func()
+
+func (b brokenLog) Write([]byte) (int, error) { b(); return 0, nil }
+
+func purgeOutlivesItsLogger(t *testing.T, db database) {
+	released := make(chan struct{})
+	defer close(released)
+	for table, breakDown := range map[string]func(){"blocks": func() { <-released }, "panics": func() { panic("a bug in a logger") }} {
+		var called atomic.Bool
+		logger := slog.New(slog.NewTextHandler(brokenLog(func() { called.Store(true); breakDown() }), nil))
+		store := db.store(pgstore.Config{Table: table, PurgeEvery: time.Millisecond, Logger: logger})
+		useUntil := func(done func() bool) {
+			require.Eventually(t, func() bool {
+				return assert.NoError(t, store.Use(t.Context(), "issuer", rand.Text(), time.Hour)) && done()
+			}, time.Minute, 20*time.Millisecond, table)
+		}
+		db.addExpired(table, 1)
+		db.exec("CREATE FUNCTION " + table + "() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RAISE division_by_zero; END';" +
+			"CREATE TRIGGER fail BEFORE DELETE ON " + table + " EXECUTE FUNCTION " + table + "()")
+		useUntil(called.Load)
+		db.exec("DROP TRIGGER fail ON " + table)
+		useUntil(func() bool { return db.value("SELECT count(*) FROM "+table+" WHERE expires_at <= now()") == "0" })
+	}
 }
