@@ -31,7 +31,7 @@ func audienceFits(t *trial) fault {
 	} else if slices.ContainsFunc(t.claims.Audience, token.SuitsSomeSite) {
 		return nil
 	}
-	found := "absent"
+	found := t.describe("aud")
 	if len(t.claims.Audience) > 0 {
 		found = text.List(t.claims.Audience)
 	}
@@ -47,7 +47,7 @@ func hasSubject(t *trial) fault {
 
 func hasExpiry(t *trial) fault {
 	if t.claims.ExpiresAt.IsZero() {
-		return refuse(taberrors.ReasonExpiryMissing, "exp is absent, expected the time at which the token expires")
+		return refuse(taberrors.ReasonExpiryMissing, "exp is "+t.describe("exp")+", expected the time at which the token expires")
 	}
 	return nil
 }
@@ -55,7 +55,7 @@ func hasExpiry(t *trial) fault {
 func notExpired(t *trial) fault {
 	if now, expiry := t.now(), t.claims.ExpiresAt; !now.Add(-t.cfg.Leeway).Before(expiry) {
 		return refuse(taberrors.ReasonExpired,
-			fmt.Sprintf("the token expired %s ago: exp is %s, and now is %s", text.Span(now.Sub(expiry)), stamp(expiry), stamp(now)))
+			fmt.Sprintf("the token expired %s ago: exp is %s, and now is %s", text.Span(now.Sub(expiry)), t.describeDate("exp", expiry), stamp(now)))
 	}
 	return nil
 }
@@ -63,7 +63,7 @@ func notExpired(t *trial) fault {
 func alreadyValid(t *trial) fault {
 	if now, start := t.now(), t.claims.NotBefore; now.Add(t.cfg.Leeway).Before(start) {
 		return refuse(taberrors.ReasonNotYetValid,
-			fmt.Sprintf("the token becomes valid %s from now: nbf is %s, and now is %s", text.Span(start.Sub(now)), stamp(start), stamp(now)))
+			fmt.Sprintf("the token becomes valid %s from now: nbf is %s, and now is %s", text.Span(start.Sub(now)), t.describeDate("nbf", start), stamp(now)))
 	}
 	return nil
 }
@@ -94,5 +94,13 @@ func hasScopes(t *trial) fault {
 }
 
 func (t *trial) describe(claim string) string { return t.token.Claims.Get(claim).Describe() }
+
+// describeDate gives the claim's own number if the date may have been moved into the years 1 to 9999.
+func (t *trial) describeDate(claim string, date time.Time) string {
+	if year := date.Year(); year == 1 || year == 9999 {
+		return t.describe(claim)
+	}
+	return stamp(date)
+}
 
 func stamp(moment time.Time) string { return moment.UTC().Format(time.RFC3339) }

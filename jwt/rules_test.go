@@ -324,3 +324,22 @@ func TestEveryAlgorithm(t *testing.T) {
 		})
 	}
 }
+
+func TestDetailsShowWhatTheTokenHas(t *testing.T) {
+	for detail, claims := range map[string]object{
+		"aud is absent,":                   {"aud": absent},
+		"aud is null,":                     {"aud": nil},
+		"aud is the list [],":              {"aud": []string{}},
+		"exp is absent,":                   {"exp": absent},
+		"exp is null,":                     {"exp": nil},
+		"nbf is 2026-03-01T12:01:00Z,":     {"nbf": in(60)},
+		"nbf is the number 1772366400000,": {"nbf": now.UnixMilli()},
+		"exp is 2026-03-01T11:59:00Z,":     {"exp": in(-60)},
+		"exp is the number -1e999,":        {"exp": json.Number("-1e999")},
+	} {
+		report, err := jwt.Inspect(t.Context(), config(t), jwt.Request{Token: withClaims(claims)})
+		require.NoError(t, err)
+		require.Len(t, report.Faults, 1, detail)
+		assert.Contains(t, report.Faults[0].Detail, detail)
+	}
+}
