@@ -1,7 +1,9 @@
-// Package jti records which tokens have signed in, so that each does so once.
+// Package jti prevents token replay. It records the jti claim (the JWT ID) of each token
+// that signs in, so that no token signs in twice.
 //
-// A verifier uses a [Memory] unless it is given another [Store]. That suits one
-// process. Several instances must share a store: see packages redisstore and pgstore.
+// A verifier uses a [Memory] unless it is given another [Store]. That is enough for one
+// process. If you run several instances, they must share a store: see packages redisstore
+// and pgstore.
 package jti
 
 import (
@@ -10,30 +12,34 @@ import (
 	"time"
 )
 
-// ErrUsed is a Store's answer to an id that it already holds.
+// ErrUsed is the error that a [Store] returns for an id that it has already recorded.
 var ErrUsed = errors.New("jti: already used")
 
-// A Store remembers ids for a while. Package jtitest checks one against this contract.
+// A Store records token IDs for a limited time. Package jtitest checks that an
+// implementation meets the contract of Use.
 type Store interface {
-	// Use atomically records the id for ttl, or returns ErrUsed.
+	// Use atomically records the id for ttl, or returns ErrUsed if it is already recorded.
+	// The id is a token's jti. The issuer is its iss, which is a URL for OAuth 2.0 trust and
+	// a client ID for direct trust.
 	//
-	//   - Of any number of calls with one issuer and id, from any goroutine or
-	//     process, at most one returns nil until ttl has passed. While the store is
-	//     healthy, exactly one does.
-	//   - Issuer and id are arbitrary bytes, each up to 8,000, compared exactly and
-	//     apart: ("a", "bc") is not ("ab", "c").
-	//   - A record is never dropped before its ttl has passed, nor shortened by a
-	//     later call. Within seconds after that, the id can be used again.
-	//   - A store that is full, or cannot tell, returns an error other than ErrUsed.
-	//     So does a call whose ttl is not positive or whose context has already
-	//     ended, and that call records nothing.
+	//   - Of any number of calls with the same issuer and id, from any goroutine or process,
+	//     at most one returns nil until ttl has passed. While the store is healthy, exactly
+	//     one does.
+	//   - The issuer and the id may each be any bytes, up to 8,000. They are compared
+	//     exactly and separately, so ("a", "bc") differs from ("ab", "c").
+	//   - A record is never dropped before its ttl has passed, and a later call never
+	//     shortens it. Within seconds of its expiry, the id can be used again.
+	//   - If the store is full, or cannot tell whether the id was used, Use returns an error
+	//     other than ErrUsed.
+	//   - If ttl is not positive or ctx has already ended, Use records nothing and returns
+	//     an error other than ErrUsed.
 	Use(ctx context.Context, issuer, id string, ttl time.Duration) error
 }
 
-// InsecureAllowReplay returns a Store that records nothing, so that a token is
-// accepted any number of times until it expires, also from whoever has stolen it.
-// Tableau never does that. It is for a backend that takes the same token on many
-// requests, and it breaks the contract of [Store] on purpose.
+// InsecureAllowReplay returns a Store that records nothing. A token is then accepted any
+// number of times until it expires, even from someone who has stolen it. Tableau never
+// allows that. This Store is for a backend that receives the same token with many requests,
+// and it breaks the contract of [Store] on purpose.
 func InsecureAllowReplay() Store { return allowReplay{} }
 
 type allowReplay struct{}

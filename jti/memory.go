@@ -12,7 +12,7 @@ import (
 	"github.com/tabtrust/tabtrust/internal/jtirecord"
 )
 
-// ErrFull is a [Memory]'s answer to a new id while it holds as many as it may.
+// ErrFull is the error that a [Memory] returns for a new id when it has reached its capacity.
 var ErrFull = errors.New("jti: the in-memory store is full: raise MemoryConfig.Capacity")
 
 const (
@@ -26,15 +26,15 @@ const (
 
 // MemoryConfig configures a [Memory].
 type MemoryConfig struct {
-	// Capacity is how many live ids it holds at most. Zero or less means 4 million.
-	// Memory is taken as needed, and an id's length makes no difference to it.
+	// Capacity is the most unexpired ids that the store holds. Zero or less means 4 million.
+	// Memory is allocated as needed, and a long id takes no more than a short one.
 	Capacity int
 }
 
 // Memory is a [Store] for one process. It forgets everything at a restart, after
 // which a token that is still valid can sign in again.
 //
-// Make one with [NewMemory]. It needs no closing. While it holds ids, a timer removes the
+// Make one with [NewMemory]. It does not need to be closed. While it holds ids, a timer removes the
 // expired ones and gives their memory back.
 type Memory struct {
 	seeds    [2]maphash.Seed
@@ -61,7 +61,7 @@ func NewMemory(cfg MemoryConfig) *Memory {
 	return m
 }
 
-// Use implements [Store]. It returns [ErrFull] rather than drop a live id.
+// Use implements [Store]. A full store returns [ErrFull], and never drops an unexpired id.
 func (m *Memory) Use(ctx context.Context, issuer, id string, ttl time.Duration) error {
 	if err := jtirecord.CheckCall(ctx, ttl); err != nil {
 		return err

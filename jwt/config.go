@@ -26,40 +26,45 @@ const maxLeeway = 5 * time.Minute
 // Config configures a [Verifier]. It needs a Registry, Apps or both. For the other fields,
 // the zero value is what Tableau does.
 type Config struct {
-	// Site must have a LUID or an Audience if Registry is set.
+	// Site holds the site's settings. If Registry is set, Site must have a LUID or an
+	// Audience.
 	Site Site
 	// Registry holds the authorization server that the site trusts, for OAuth 2.0 trust.
 	Registry *eas.Registry
-	// Apps holds the site's connected apps with direct trust, 100,000 at most. The
-	// Verifier copies them, so to change one, build a new Verifier with the same Replay.
+	// Apps holds the site's connected apps with direct trust, 100,000 at most. The Verifier
+	// copies them. To change one, build a new Verifier with the same Replay store.
 	Apps []direct.App
-	// Replay records each accepted jti. Nil means a new jti.NewMemory, which belongs
-	// to this Verifier alone and forgets at a restart. Several instances need a
-	// shared store, and whoever builds a new Verifier to change a setting must hand
-	// it the same store as the old one.
+	// Replay records the jti of each accepted token, so that no token is accepted twice. Nil
+	// means a new jti.NewMemory, which only this Verifier uses and which loses its records
+	// at a restart. If you run several instances, they must share a store. If you build a
+	// new Verifier to change a setting, give it the old one's store.
 	Replay jti.Store
-	// MaxLifetime is how far from now exp may be. Zero means 10 minutes.
+	// MaxLifetime is how far in the future a token's exp may be. Zero means 10 minutes.
 	MaxLifetime time.Duration
-	// Leeway allows for clocks that differ, in exp, nbf and MaxLifetime alike. Zero
-	// means none, and 5 minutes is the most. Verifiers that share a store need the same
-	// leeway, within a minute, or one outlasts the records of another.
+	// Leeway allows for clock skew in the checks of exp, nbf and MaxLifetime. It is zero by
+	// default, and can be 5 minutes at most. Verifiers that share a store must have leeways
+	// that differ by no more than a minute. Otherwise one of them could still accept a token
+	// after another's record of it has expired.
 	Leeway time.Duration
-	// BlockedAlgorithms are refused with 10087. "EdDSA" and "Ed25519" are one algorithm.
+	// BlockedAlgorithms lists signing algorithms to refuse, with code 10087. "EdDSA" and
+	// "Ed25519" are two names for one algorithm. Blocking "HS256" refuses every token of
+	// direct trust.
 	BlockedAlgorithms []string
-	// Now gives the time that tokens are judged at. Nil means time.Now. The key cache
-	// and the jti store keep their own time.
+	// Now returns the time that a token's dates are compared with. Nil means time.Now. It
+	// does not affect the key cache or the jti store, which have their own clocks.
 	Now func() time.Time
-	// Observe sees the outcome of every Verify and VerifyRequest, for metrics. It runs
-	// on the caller's goroutine, so it must be quick and safe for concurrent use.
+	// Observe, if set, is called with the outcome of every Verify and VerifyRequest, for
+	// metrics. It runs on the caller's goroutine, so it must be quick and safe for
+	// concurrent use.
 	Observe func(context.Context, Outcome)
 }
 
 // An Outcome is how one verification ended.
 type Outcome struct {
-	// Err is what the caller got: nil if the token was accepted.
+	// Err is the error that was returned to the caller. It is nil if the token was accepted.
 	Err error
-	// Code and Reason are those of a refusal. They are zero for an accepted token,
-	// and for a caller whose context ended.
+	// Code and Reason say why the token was refused. They are zero if it was accepted, or if
+	// the caller's context ended first.
 	Code     taberrors.Code
 	Reason   taberrors.Reason
 	Duration time.Duration
@@ -71,7 +76,7 @@ func configure(cfg Config) (*Verifier, error) {
 		return nil, fmt.Errorf("jwt: Config.MaxLifetime is %v: it cannot be negative, and zero gives 10 minutes", cfg.MaxLifetime)
 	}
 	if cfg.Leeway < 0 || cfg.Leeway > maxLeeway {
-		return nil, fmt.Errorf("jwt: Config.Leeway is %v, expected 0 to %v: clocks that differ by more need setting", cfg.Leeway, maxLeeway)
+		return nil, fmt.Errorf("jwt: Config.Leeway is %v, expected 0 to %v: if the clocks differ by more than that, correct them", cfg.Leeway, maxLeeway)
 	}
 	cfg.MaxLifetime = cmp.Or(cfg.MaxLifetime, token.MaxLifetime)
 	if cfg.Now == nil {

@@ -77,7 +77,7 @@ func ExampleLint() {
 	// scopes_missing
 }
 
-// With a site but no keys, all is checked but the issuer and the signature.
+// With a site but no keys, Inspect checks everything except the issuer and the signature.
 func ExampleInspect() {
 	const token = "eyJhbGciOiJFUzI1NiIsImtpZCI6IjEifQ.eyJpc3MiOiJodHRwczovL2EiLCJhdWQiOiJhcGkifQ.AA" // its aud is "api"
 	report, err := jwt.Inspect(context.Background(), jwt.Config{Site: jwt.Site{Audience: "tableau"}}, jwt.Request{Token: token})

@@ -11,16 +11,17 @@ import (
 // maxInspectBytes is how large a token Inspect still reads, to find its other faults.
 const maxInspectBytes = 64 << 10
 
-// Inspect reports every fault of a token that can be judged, and never spends its
-// jti. The first fault is the error that [Verifier.VerifyRequest] would return, and
-// there is none exactly when that would accept, replay aside. For a wrong signature its
-// hint may say more, because Inspect tries the usual mistakes.
+// Inspect reports every fault that it can find in a token, and never records the token's
+// jti. The first fault is the error that [Verifier.VerifyRequest] would return. There are no
+// faults exactly when VerifyRequest would accept the token, except that Inspect cannot tell
+// whether the token was used before. For a wrong signature its hint may say more, because
+// Inspect tests for the usual signing mistakes.
 //
-// It goes on past an unknown issuer or a bad signature, so it asks the site's
-// directories about names that nobody vouches for. It is for tests and diagnosis:
-// never sign anyone in on a Report, and do not show one to strangers.
+// Inspect continues after an unknown issuer or a bad signature, so it may look up unverified
+// names in Site.Users and Site.Groups. It is for tests and diagnosis. Never sign anyone in
+// because of a Report, and do not show one to untrusted clients.
 //
-// If ctx ends while it waits for keys or a directory, that is a temporary fault.
+// If ctx ends while Inspect waits for keys or a directory, the Report has a temporary fault.
 func (v *Verifier) Inspect(ctx context.Context, r Request) Report {
 	t := new(trial)
 	t.begin(ctx, v, r)
@@ -68,16 +69,16 @@ func (v *Verifier) withoutSecrets(members map[string]any) map[string]any {
 	return members
 }
 
-// Lint is [Verifier.Inspect] for someone with no site, issuer or keys. It uses no
-// network, and does not check the signature.
+// Lint reports the faults that can be found in a token without a site, keys or secrets. It
+// works like [Verifier.Inspect], but uses no network and does not check the signature.
 func Lint(token string) Report {
 	report, _ := Inspect(context.Background(), Config{}, Request{Token: token}) // the zero Config is never wrong
 	return report
 }
 
-// Inspect is [Verifier.Inspect] for someone who has only part of a [Config]. It may have
-// no Registry, no Apps and no named Site, and the checks that need those are skipped. It
-// fails for a Config that is invalid in any other way.
+// Inspect works like [Verifier.Inspect], but accepts an incomplete [Config]. The Config may
+// lack a Registry, Apps, and the Site's LUID or Audience, and the checks that need those are
+// skipped. Inspect returns an error if the Config is invalid in any other way.
 func Inspect(ctx context.Context, cfg Config, r Request) (Report, error) {
 	v, err := configure(cfg)
 	if err != nil {

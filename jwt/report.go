@@ -34,7 +34,7 @@ type Warning struct {
 	Hint   string `json:"hint"`
 }
 
-// A Skip is a check that could not run.
+// A Skip is a check that could not run, for lack of a setting or because of an earlier fault.
 type Skip struct {
 	// Name is stable, such as "signature".
 	Name string `json:"name"`

@@ -7,24 +7,33 @@ import (
 	"github.com/tabtrust/tabtrust/internal/token"
 )
 
-// A Site is what a Tableau site's settings say about who may sign in.
+// A Site holds the settings of a Tableau site that decide who may sign in. A site is one
+// tenant of Tableau Cloud or Tableau Server, with its own users and content.
 type Site struct {
-	// LUID is the site's ID, a UUID in any letter case. With OAuth 2.0 trust, a token's
-	// aud must hold "tableau:" and the LUID in lower case, as Tableau Cloud requires.
+	// LUID is Tableau's name for the site's ID. It is a UUID, in any letter case. The REST
+	// API's Sign In method returns it, and "tabtrust signin" prints it.
+	//
+	// With OAuth 2.0 trust, Tableau Cloud requires a token's aud to contain "tableau:"
+	// followed by the LUID in lower case. Direct trust uses neither LUID nor Audience,
+	// because its aud is always "tableau".
 	LUID string
-	// Audience is what aud must hold, instead of a LUID. Tableau Server documents "tableau".
+	// Audience is the value that aud must contain with OAuth 2.0 trust. Set it instead of
+	// LUID for Tableau Server, whose documented audience is "tableau".
 	Audience string
 	// Users holds the site's user names. If nil, any sub is accepted.
 	Users Directory
-	// Groups holds the site's group names. Verified claims keep only the groups that
-	// it has. If nil, every group is kept.
+	// Groups holds the site's group names. Any other group that a token names is left out of
+	// the verified claims. If nil, every group is kept.
 	Groups Directory
 	// OnDemandAccess and UsageBasedLicense must both be set to accept on-demand tokens.
+	// On-demand access lets someone who has no account on the site see embedded content, and
+	// Tableau offers it only to sites with a usage-based licence.
 	OnDemandAccess    bool
 	UsageBasedLicense bool
-	// RestrictEmbedding limits embedding requests to AllowList, and to nobody if that
-	// is empty. It is Tableau's unrestrictedEmbedding=false. It applies to OAuth 2.0
-	// trust only, because a direct-trust app has an allow list of its own.
+	// RestrictEmbedding allows only the pages in AllowList to embed the site's content. If
+	// the list is empty, no page may. It matches Tableau's site setting
+	// unrestrictedEmbedding=false. It applies to OAuth 2.0 trust only, because a
+	// direct-trust app has an allow list of its own.
 	RestrictEmbedding bool
 	// AllowList has up to 1,000 entries such as "example.com", "*.example.com"
 	// (subdomains only), "example.com:8080", "example.com:*", "https://example.com"
@@ -40,10 +49,12 @@ func (s Site) clone() Site {
 
 // A Directory holds a site's users or its groups.
 type Directory interface {
-	// Has reports whether the name exists. An error means that it cannot tell, and
-	// the token is refused as temporary. It is called concurrently, once for the
-	// user and once for each group. Verify passes it only names from a token with a
-	// good signature; Inspect passes it any token's.
+	// Has reports whether the name exists. If it cannot tell, it returns an error, and the
+	// token is refused with a temporary error.
+	//
+	// Has must be safe for concurrent use. It is called once for a token's user and once for
+	// each of its groups. Verify calls it only after checking the token's signature, but
+	// Inspect calls it for any token.
 	Has(ctx context.Context, name string) (bool, error)
 }
 

@@ -1,14 +1,16 @@
 // Package jwt verifies tokens by the rules that Tableau applies to the JWTs of connected
-// apps. It covers both kinds of app: OAuth 2.0 trust, where an authorization server signs
-// the tokens, and direct trust, where the app signs them with a shared secret.
+// apps. A connected app is an entry in a Tableau site's settings that lets an application
+// sign users in with a JWT. The package covers both kinds: OAuth 2.0 trust, where an
+// authorization server signs the tokens, and direct trust, where the application signs them
+// with a shared secret.
 //
-// Most programs call [NewVerifier] once, and [Verifier.Verify] for each sign-in. A
-// token signs in once: verifying it again fails with code 10091. To see all of a
-// token's faults without spending it, call [Verifier.Inspect], or [Lint] if you have
-// nothing but the token.
+// Most programs call [NewVerifier] once, and [Verifier.Verify] for each sign-in. Each token
+// is accepted only once. Verify spends the token by recording its jti, and verifying it
+// again fails with code 10091. To see all of a token's faults without spending it, call
+// [Verifier.Inspect], or [Lint] if you have nothing but the token.
 //
-// The rules come from Tableau's documentation and from public reports. They have not
-// been run against a live site.
+// The rules come from Tableau's documentation and from public reports. They have not been
+// run against a live site.
 package jwt
 
 import (
@@ -29,8 +31,8 @@ import (
 	"github.com/tabtrust/tabtrust/scopes"
 )
 
-// A Verifier judges tokens for one site. It is safe for concurrent use, and needs
-// no closing. Make one with [NewVerifier].
+// A Verifier verifies tokens for one Tableau site. It is safe for concurrent use, and does
+// not need to be closed. Make one with [NewVerifier].
 type Verifier struct {
 	cfg     Config // without its Apps, so that printing a Verifier cannot show their secrets
 	apps    apps.Set
@@ -44,19 +46,20 @@ type Verifier struct {
 // A Request is a token, and what it is being used for.
 type Request struct {
 	Token string
-	// Scopes must all be granted by the token.
+	// Scopes are the scopes that the request needs. The token must grant all of them.
 	Scopes []scopes.Scope
-	// Embed is nil unless the token is used for embedding.
+	// Embed is nil unless the token is used to embed Tableau content in a web page.
 	Embed *Embed
 }
 
 // Embed describes the page that embeds Tableau content.
 type Embed struct {
 	// Origin is the page's origin, such as "https://app.example.com", from the Origin
-	// header. A frame's GET has none: give its Referer, whose path is ignored.
+	// header. A browser sends no Origin header when it loads an iframe, so give the Referer
+	// header in that case. Its path is ignored.
 	Origin string
-	// IframeAuth says that the token came in the frame's URL, as with the Embedding
-	// API's iframe-auth.
+	// IframeAuth says that the token came in the iframe's URL. Tableau's Embedding API sends
+	// it there when the page sets the iframe-auth attribute.
 	IframeAuth bool
 }
 
@@ -76,7 +79,7 @@ func NewVerifier(cfg Config) (*Verifier, error) {
 		return nil, err
 	}
 	if cfg.Registry != nil && v.siteAudience == "" {
-		return nil, errors.New(`jwt: Config.Site names no site: set LUID for Tableau Cloud, or Audience to "tableau" for Tableau Server`)
+		return nil, errors.New(`jwt: Config.Site names no site: set LUID to the site's ID for Tableau Cloud, or Audience to "tableau" for Tableau Server`)
 	}
 	return v, nil
 }
@@ -97,16 +100,20 @@ func (v *Verifier) App(clientID string) (app direct.App, found bool) {
 	}, true
 }
 
-// Verify is [Verifier.VerifyRequest] for a sign-in that needs no particular scope
-// and is not for embedding. The allow list does not apply, and an on-demand token
-// passes if the site allows those.
+// Verify returns the claims of a token that passes every rule, and records its jti so that
+// the token cannot be used again. It returns the same errors as [Verifier.VerifyRequest].
+//
+// Use it for a sign-in that needs no particular scope and is not for embedding. No embedding
+// allow list is checked, and an on-demand token is accepted if the site allows on-demand
+// access.
 func (v *Verifier) Verify(ctx context.Context, token string) (*claims.Claims, error) {
 	return v.VerifyRequest(ctx, Request{Token: token})
 }
 
-// VerifyRequest returns the claims of a token that passes every rule, and spends its
-// jti. Otherwise it returns the first fault as an *errors.Error, or ctx's error if
-// that ended first. A token that breaks a rule is not spent.
+// VerifyRequest returns the claims of a token that passes every rule for this request, and
+// records its jti so that the token cannot be used again. Otherwise it returns the first
+// fault as an *errors.Error, or ctx's error if ctx ended first. The jti of a token that
+// breaks a rule is not recorded.
 func (v *Verifier) VerifyRequest(ctx context.Context, r Request) (*claims.Claims, error) {
 	if v.cfg.Observe == nil {
 		return v.verify(ctx, r)

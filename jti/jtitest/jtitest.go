@@ -25,16 +25,16 @@ const (
 	poll  = 20 * time.Millisecond
 )
 
-// TestStore checks a healthy store, and returns an error that names each way in which
-// it breaks the contract:
+// TestStore checks a healthy store, and returns an error that names each way in which it
+// breaks the contract:
 //
 //	if err := jtitest.TestStore(t.Context(), store); err != nil {
 //		t.Fatal(err)
 //	}
 //
-// It takes about two seconds. The store need not be empty, and is left with a few
-// hundred ids of its own that expire within five minutes. Races between processes,
-// and a store that is full or failing, are beyond what it can try.
+// It takes about two seconds. The store need not be empty. TestStore leaves a few hundred
+// ids in it, which expire within five minutes. It does not test races between processes, or
+// a store that is full or failing.
 func TestStore(ctx context.Context, store jti.Store) error {
 	c := checker{ctx, store, "https://" + strings.ToLower(rand.Text()) + ".jtitest.invalid"}
 	var faults []error

@@ -1,9 +1,9 @@
 // Package pgstore is a [jti.Store] on PostgreSQL.
 //
-// Make a [Store] with [New], and call [Store.Setup] at start-up. A record is as
-// durable as a commit: keep fsync and synchronous_commit on, and replicate
-// synchronously if a failover must lose none. The store works through PgBouncer
-// in any pool mode, with no setting.
+// Make a [Store] with [New], and call [Store.Setup] at start-up. If the database loses a
+// record, its token can sign in again. So keep fsync and synchronous_commit on, and use
+// synchronous replication if a failover must lose no records. The store works through
+// PgBouncer in any pool mode, with no extra configuration.
 package pgstore
 
 import (
@@ -46,22 +46,23 @@ const (
 
 // Config configures a [Store]. If it is invalid, every method of the Store returns an error.
 type Config struct {
-	// Table is "name" or "schema.name", each up to 63 lower-case letters, digits and
-	// underscores. It must be one table for every instance, so name the schema if their
+	// Table is "name" or "schema.name". Each part has up to 63 lower-case letters, digits
+	// and underscores. All instances must use the same table, so include the schema if their
 	// search paths may differ. Empty means "tabtrust_jti".
 	Table string
 	// Timeout limits one call to Use. Zero or less means 5 seconds.
 	Timeout time.Duration
-	// PurgeEvery is the shortest time between the purges that Use starts in the background.
-	// Zero means 1 minute. With a negative value Use starts none, so call [Store.Purge] yourself.
+	// PurgeEvery is how often, at most, Use starts deleting expired rows in the background.
+	// Zero means 1 minute. A negative value turns that off, and you must then call
+	// [Store.Purge] yourself.
 	PurgeEvery time.Duration
 	// Logger gets a warning when a background purge fails, and when Setup finds a setting
 	// with which a crash would lose records. If it is nil, nothing is logged.
 	Logger *slog.Logger
 }
 
-// A Store records ids in one table, with one statement for each. It is safe for
-// concurrent use, and needs no closing.
+// A Store records ids in one table, with one SQL statement for each id. It is safe for
+// concurrent use, and does not need to be closed.
 type Store struct {
 	pool              *pgxpool.Pool
 	safeMode          pgx.QueryExecMode
@@ -75,7 +76,7 @@ type Store struct {
 
 var tableName = regexp.MustCompile(`^[a-z0-9_]{1,63}(\.[a-z0-9_]{1,63})?$`)
 
-// New returns a Store. It touches no network, and the pool stays yours to close.
+// New returns a Store. It does not contact the database. The Store never closes the pool.
 func New(pool *pgxpool.Pool, cfg Config) *Store {
 	cfg.Table = cmp.Or(cfg.Table, "tabtrust_jti")
 	cfg.Timeout = cmp.Or(max(cfg.Timeout, 0), jtirecord.Timeout)
@@ -117,8 +118,8 @@ func (s *Store) Use(ctx context.Context, issuer, id string, ttl time.Duration) e
 	return nil
 }
 
-// Purge deletes the expired rows, 1,000 to a statement, and returns how many.
-// Expired rows are never mistaken for live ones, so this only frees space.
+// Purge deletes the expired rows in batches of 1,000, and returns how many it deleted. Use
+// ignores expired rows, so purging only frees space.
 func (s *Store) Purge(ctx context.Context) (int64, error) {
 	if s.invalid != nil {
 		return 0, s.invalid

@@ -1,8 +1,9 @@
-// Package redisstore is a [jti.Store] on Redis 7 or later: one node, Sentinel or Cluster.
+// Package redisstore is a [jti.Store] on Redis 7 or later. It works with a single node, with
+// Sentinel and with Cluster.
 //
-// A record that Redis loses lets its token sign in again. Run Redis with
-// "maxmemory-policy noeviction", "appendonly yes" and "appendfsync always". Even then
-// a failover can lose the newest records, since replication is asynchronous.
+// If Redis loses a record, its token can sign in again. Run Redis with "maxmemory-policy
+// noeviction", "appendonly yes" and "appendfsync always". Even then a failover can lose the
+// newest records, because replication is asynchronous.
 package redisstore
 
 import (
@@ -32,14 +33,14 @@ type Config struct {
 	Timeout time.Duration
 }
 
-// A Store records ids in Redis, with one command for each. It is safe for concurrent use.
+// A Store records ids in Redis, with one command for each id. It is safe for concurrent use.
 type Store struct {
 	client  redis.UniversalClient
 	cfg     Config
 	invalid error
 }
 
-// New returns a Store. It touches no network, and the client stays yours to close.
+// New returns a Store. It does not contact Redis. The Store never closes the client.
 //
 // A [redis.Ring] and a [redis.MultiDBClient] can send a key to a server that does not have
 // its record. With either one, or with a wrapper that embeds one, every call to Use fails.

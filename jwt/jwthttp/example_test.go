@@ -35,7 +35,7 @@ func ExampleMiddleware() {
 	// 401 {"code":10091,"name":"JTI_ALREADY_USED"}
 }
 
-// The pieces work alone, in a middleware of your own.
+// The package's functions can also be used in a middleware of your own.
 func Example_ownMiddleware() {
 	idp, verifier := setUp()
 	defer idp.Close()

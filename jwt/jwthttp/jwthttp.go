@@ -1,11 +1,12 @@
-// Package jwthttp is net/http middleware that verifies a request's token.
+// Package jwthttp is net/http middleware that verifies the Tableau connected-app token in a
+// request.
 //
-// A token signs in once, so [Middleware] belongs on the route that starts a login,
-// and not around a whole API: the second request with a token gets 401. Start your
-// own session in the handler behind it.
+// Each token is accepted only once, so a second request with the same token gets 401. Put
+// [Middleware] on the route that starts a login, and not around a whole API. Start your own
+// session in the handler behind it.
 //
-// To write your own middleware, use the pieces: a [TokenSource], [Origin], [Status]
-// or [WriteError], and [NewContext].
+// To write your own middleware, combine a [TokenSource], [Origin], [Status] or [WriteError],
+// and [NewContext].
 package jwthttp
 
 import (
@@ -18,30 +19,34 @@ import (
 	"github.com/tabtrust/tabtrust/scopes"
 )
 
-// A Verifier judges a token, as a [*jwt.Verifier] does.
+// A Verifier verifies a token, as a [*jwt.Verifier] does.
 type Verifier interface {
 	VerifyRequest(ctx context.Context, r jwt.Request) (*claims.Claims, error)
 }
 
-// Config configures [Middleware]. The zero value takes a bearer token with any scope.
+// Config configures [Middleware]. With the zero value, it reads a bearer token from the
+// Authorization header and requires no particular scope.
 type Config struct {
 	// Token takes the token from a request. Nil means [FromHeader].
 	Token TokenSource
-	// Scopes must all be granted by the token.
+	// Scopes are the scopes that the route needs. The token must grant all of them.
 	Scopes []scopes.Scope
-	// Embedding makes each request one for embedding, so that the site's allow list
-	// applies to its [Origin].
+	// Embedding says that the requests come from pages that embed Tableau content. Each
+	// request's [Origin] is then checked against the embedding allow list, which is the
+	// site's for OAuth 2.0 trust and the app's own for direct trust.
 	Embedding bool
-	// IframeAuth is Embedding for a route that a frame loads with the token in its
-	// URL. Tableau refuses on-demand tokens there.
+	// IframeAuth is for a route that an iframe loads with the token in its URL. It implies
+	// Embedding. Tableau refuses on-demand tokens, which are for people with no account on
+	// the site, when they are sent this way.
 	IframeAuth bool
 	// WriteError answers a request that is refused. Nil means [WriteError].
 	WriteError func(http.ResponseWriter, *http.Request, error)
 }
 
-// Middleware passes on the requests whose token is accepted, with its [Claims] in
-// their context, and answers the others itself. It marks every reply no-store. It
-// panics if v is nil.
+// Middleware returns middleware that verifies each request's token. If the token is
+// accepted, the next handler runs, and can call [Claims] on the request's context. Otherwise
+// the middleware writes the error response. It sets "Cache-Control: no-store" on every
+// response. Middleware panics if v is nil.
 func Middleware(v Verifier, cfg Config) func(http.Handler) http.Handler {
 	if v == nil || v == (*jwt.Verifier)(nil) {
 		panic("jwthttp: the verifier is nil: make one with jwt.NewVerifier, and check its error")

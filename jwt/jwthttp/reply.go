@@ -49,18 +49,19 @@ func answerTo(err error) answer {
 //   - 200 for nil
 //   - 400 for [ErrBadRequest]
 //   - 403 for a scope that is not granted, or an origin that is not allowed
-//   - 503 for a token that could not be judged: a temporary error, or an ended context
+//   - 503 if the token could not be checked, because of a temporary error or an ended context
 //   - 401 for any other refusal, and for [ErrNoToken]
 //   - 500 for any other error
 func Status(err error) int { return answerTo(err).status }
 
-// WriteError answers with the error's [Status], WWW-Authenticate as in RFC 6750 or
-// else Retry-After, and a body such as
+// WriteError writes a response with the error's [Status] and a JSON body such as
 //
 //	{"code":10091,"name":"JTI_ALREADY_USED"}
 //
-// An error with no code has the code 0, and the name NO_TOKEN, BAD_REQUEST, NOT_JUDGED
-// or INTERNAL_ERROR. The detail and the hint are left out, since they name your configuration.
+// A 400, 401 or 403 response has a WWW-Authenticate header as in RFC 6750, and a 503
+// response has Retry-After. For an error that has no Tableau code, the code is 0 and the
+// name is NO_TOKEN, BAD_REQUEST, NOT_JUDGED or INTERNAL_ERROR. The error's detail and hint
+// are left out, because they reveal your configuration.
 func WriteError(w http.ResponseWriter, _ *http.Request, err error) {
 	reply, code := answerTo(err), taberrors.CodeOf(err)
 	if code != 0 {

@@ -13,7 +13,8 @@ import (
 
 const maxFormBytes = 64 << 10
 
-// The errors of a [TokenSource]. They have no code, since there is no token to judge.
+// The errors of a [TokenSource]. They have no Tableau code, because there is no token to
+// verify.
 var (
 	ErrNoToken    = errors.New("jwthttp: the request has no token")
 	ErrBadRequest = errors.New("jwthttp: bad request")
@@ -24,7 +25,8 @@ var (
 // cannot be read.
 type TokenSource func(*http.Request) (string, error)
 
-// FromHeader is the [TokenSource] for "Authorization: Bearer", in any letter case.
+// FromHeader is the [TokenSource] for the "Authorization: Bearer" header. The word Bearer
+// may be in any letter case.
 func FromHeader(r *http.Request) (string, error) {
 	header, err := only(r.Header.Values("Authorization"))
 	if err != nil {
@@ -37,8 +39,8 @@ func FromHeader(r *http.Request) (string, error) {
 	return strings.TrimLeft(token, " "), nil
 }
 
-// FromQuery returns the [TokenSource] for a query parameter. URLs end up in logs and
-// browser history, so keep replay checks on.
+// FromQuery returns the [TokenSource] for a query parameter. URLs end up in logs and browser
+// history, so do not combine it with jti.InsecureAllowReplay.
 func FromQuery(name string) TokenSource {
 	return func(r *http.Request) (string, error) { return only(r.URL.Query()[name]) }
 }
@@ -88,8 +90,9 @@ func only(values []string) (string, error) {
 	}
 }
 
-// Origin returns the origin of the page that made a request: its Origin header or,
-// since a frame's GET has none, the origin of its Referer. It is "" if neither tells.
+// Origin returns the origin of the page that made a request. That is the Origin header if
+// there is one. A browser sends none when it loads an iframe, so Origin then uses the
+// Referer header. It returns "" if neither header gives an origin.
 func Origin(r *http.Request) string {
 	if origin := r.Header.Get("Origin"); origin != "" {
 		return origin

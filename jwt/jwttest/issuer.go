@@ -37,24 +37,26 @@ type Config struct {
 	// Handler, if set, answers every request in place of the network, so Issuer can be
 	// the address that you use in production.
 	Handler http.Handler
-	// HTTPClient fetches from the network, as in eas.Config. Set it or Handler, not both.
+	// HTTPClient fetches the issuer's metadata and keys over the network, as in eas.Config.
+	// Do not set both HTTPClient and Handler.
 	HTTPClient *http.Client
-	// Site is the site that the tokens are for. If it has no LUID or Audience, aud is
-	// checked for its form alone.
+	// Site is the site that the tokens are for. With OAuth 2.0 trust, if it has no LUID (the
+	// site's ID) or Audience, any aud that would suit some Tableau site passes.
 	Site jwt.Site
-	// Scopes must all be granted by each token.
+	// Scopes are the scopes that each token must grant.
 	Scopes []scopes.Scope
-	// AllowWarnings names the warnings that you accept, such as "rsa_key_size". Any
-	// other fails the check, since it is likely to fail at Tableau.
+	// AllowWarnings names the warnings that you accept, such as "rsa_key_size". Any other
+	// warning fails the check, because Tableau is likely to refuse such a token.
 	AllowWarnings []string
 }
 
-// TestIssuer checks an issuer as Tableau would meet it. It applies every rule to several
-// new tokens, and checks that their jtis differ. For OAuth 2.0 trust it also checks both
-// well-known documents and the published keys.
+// TestIssuer checks that an issuer follows Tableau's rules. It applies every rule to several
+// new tokens, and checks that their jti claims differ. For OAuth 2.0 trust it also checks
+// the published keys and both metadata documents, openid-configuration and
+// oauth-authorization-server.
 //
-// It returns nil, or an error that lists all that is wrong, each with its fix. errors.Is
-// finds the code of each fault in it.
+// It returns nil, or an error that lists every problem with its fix. Use errors.Is to test
+// that error for the code of any of the faults.
 func TestIssuer(ctx context.Context, cfg Config) error {
 	isDirect := cfg.App.ClientID != "" || len(cfg.App.Secrets) > 0
 	switch {

@@ -1,8 +1,9 @@
-// Package jwttest makes a unit test fail before Tableau would.
+// Package jwttest lets a unit test find the tokens that Tableau would refuse.
 //
-// [TestIssuer] checks a whole issuer, of either kind of trust, in one call.
-// [Accepted] and [Refused] assert what
-// a verifier says to one token, and print all its faults if it says something else.
+// [TestIssuer] checks the code that signs your tokens in one call, for either kind of
+// connected app: OAuth 2.0 trust or direct trust. [Accepted] and [Refused] assert that a
+// verifier accepts or refuses one token. If the assertion fails, they print all of the
+// token's faults.
 package jwttest
 
 import (
@@ -19,21 +20,21 @@ import (
 // NewApp returns an enabled direct-trust app with a random client ID and one random secret.
 func NewApp() direct.App { return apps.Random() }
 
-// Accepted verifies a token, which spends it, and returns its claims. If the token is
-// refused, it stops the test.
+// Accepted verifies a token and returns its claims. The verifier will not accept that token
+// again. If the token is refused, Accepted stops the test.
 func Accepted(t testing.TB, v *jwt.Verifier, token string) *claims.Claims {
 	t.Helper()
 	return RequestAccepted(t, v, jwt.Request{Token: token})
 }
 
-// Refused verifies a token and returns its refusal. Unless that has this code, it
-// stops the test.
+// Refused verifies a token and returns the error. It stops the test unless the token is
+// refused with this code.
 func Refused(t testing.TB, v *jwt.Verifier, token string, code taberrors.Code) *taberrors.Error {
 	t.Helper()
 	return RequestRefused(t, v, jwt.Request{Token: token}, code)
 }
 
-// RequestAccepted is [Accepted] for a request.
+// RequestAccepted is like [Accepted], but takes a whole request.
 func RequestAccepted(t testing.TB, v *jwt.Verifier, r jwt.Request) *claims.Claims {
 	t.Helper()
 	verified, err := v.VerifyRequest(t.Context(), r)
@@ -43,7 +44,7 @@ func RequestAccepted(t testing.TB, v *jwt.Verifier, r jwt.Request) *claims.Claim
 	return verified
 }
 
-// RequestRefused is [Refused] for a request.
+// RequestRefused is like [Refused], but takes a whole request.
 func RequestRefused(t testing.TB, v *jwt.Verifier, r jwt.Request, code taberrors.Code) *taberrors.Error {
 	t.Helper()
 	_, err := v.VerifyRequest(t.Context(), r)
