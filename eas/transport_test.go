@@ -160,6 +160,15 @@ func TestAFailedConnectionNamesItsCause(t *testing.T) {
 	misnamed, trustingMisnamed := startWithCertificate(t, "127.0.0.2", tomorrow)
 	plain := httptest.NewServer(nil)
 	defer plain.Close()
+	// Python's http.server answers a TLS handshake with a page that has no status line.
+	bare := httptest.NewUnstartedServer(nil)
+	bare.Config.ConnState = func(conn net.Conn, state http.ConnState) {
+		if state == http.StateNew {
+			_, _ = io.WriteString(conn, "<!DOCTYPE HTML>")
+		}
+	}
+	bare.Start()
+	defer bare.Close()
 	elsewhere, _ := startProxy(t, expired)
 	closed := httptest.NewServer(nil)
 	closed.Close()
@@ -181,6 +190,7 @@ func TestAFailedConnectionNamesItsCause(t *testing.T) {
 		"certificate has expired":        {expired, trustingExpired, "Renew"},
 		"certificate is for another":     {misnamed, trustingMisnamed, "host name"},
 		"speaks plain HTTP":              {"https://" + plain.Listener.Addr().String(), direct, "Serve HTTPS"},
+		"does not speak HTTPS":           {"https://" + bare.Listener.Addr().String(), direct, "Serve HTTPS"},
 		"no connection to it":            {"https://" + closed.Listener.Addr().String(), direct, "port"},
 		"DNS has no address":             {"https://idp.invalid", withNoSuchHosts(t), "spelling"},
 		"the proxy cannot be reached":    {good, through(http.ProxyURL(testkit.Must(url.Parse(closed.URL)))), "proxy"},

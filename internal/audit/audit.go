@@ -16,8 +16,8 @@ import (
 	"github.com/tabtrust/tabtrust/internal/text"
 )
 
-const bothDocuments = "Tableau Cloud was observed to ask for either well-known document: with one served, about one sign-in in six worked. " +
-	`Serve both; {"issuer", "jwks_uri"} is enough.`
+const bothDocuments = `Serve both well-known documents; {"issuer", "jwks_uri"} is enough. ` +
+	"Tableau Cloud was observed to ask for either one: with one served, about one sign-in in six worked."
 
 // A Report is what an issuer publishes, and what is wrong with it. Its JSON form is
 // the output of a command.

@@ -2,6 +2,7 @@ package discovery
 
 import (
 	"context"
+	"crypto/tls"
 	"crypto/x509"
 	"errors"
 	"fmt"
@@ -13,7 +14,10 @@ import (
 	"github.com/tabtrust/tabtrust/internal/refusal"
 )
 
-const fixProxy = "Check the proxy's address and credentials, and that it allows connections to the issuer."
+const (
+	fixProxy = "Check the proxy's address and credentials, and that it allows connections to the issuer."
+	fixHTTPS = "Serve HTTPS there, or use the port that does. Tableau requires HTTPS."
+)
 
 // copyTransport returns a transport with the same settings and its own connections.
 func copyTransport(shared *http.Transport) *http.Transport {
@@ -53,7 +57,9 @@ func diagnose(err error) (cause, fix string) {
 	case operation != nil && operation.Op == "proxyconnect":
 		return "the proxy cannot be reached", fixProxy
 	case errors.Is(err, http.ErrSchemeMismatch):
-		return "the server speaks plain HTTP on this port", "Serve HTTPS there, or use the port that does. Tableau requires HTTPS."
+		return "the server speaks plain HTTP on this port", fixHTTPS
+	case errors.As(err, new(tls.RecordHeaderError)):
+		return "the server does not speak HTTPS on this port", fixHTTPS
 	case errors.As(err, new(x509.UnknownAuthorityError)):
 		return "the server's certificate comes from an authority that is not trusted here",
 			"Serve a certificate from a trusted authority, together with its intermediate certificates."
