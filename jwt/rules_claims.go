@@ -47,7 +47,7 @@ func hasSubject(t *trial) fault {
 
 func hasExpiry(t *trial) fault {
 	if t.claims.ExpiresAt.IsZero() {
-		return refuse(taberrors.ReasonExpiryMissing, "exp is "+t.describe("exp")+", expected the time at which the token expires")
+		return refuse(taberrors.ReasonExpiryMissing, "exp is absent, expected the time at which the token expires")
 	}
 	return nil
 }

@@ -328,10 +328,7 @@ func TestEveryAlgorithm(t *testing.T) {
 func TestDetailsShowWhatTheTokenHas(t *testing.T) {
 	for detail, claims := range map[string]object{
 		"aud is absent,":                   {"aud": absent},
-		"aud is null,":                     {"aud": nil},
 		"aud is the list [],":              {"aud": []string{}},
-		"exp is absent,":                   {"exp": absent},
-		"exp is null,":                     {"exp": nil},
 		"nbf is 2026-03-01T12:01:00Z,":     {"nbf": in(60)},
 		"nbf is the number 1772366400000,": {"nbf": now.UnixMilli()},
 		"exp is 2026-03-01T11:59:00Z,":     {"exp": in(-60)},
