@@ -16,8 +16,8 @@ func checkCommand() *cli.Command {
 		Usage:     "show every fault of a token, each with its fix",
 		ArgsUsage: "[TOKEN | FILE | -]",
 		Description: `Reads standard input by default, which keeps the token out of your shell's history. ` +
-			`It never spends the token, and contacts only --issuer and the key set that it names, or --jwks. ` +
-			`To check the signature, give one of those for OAuth 2.0 trust, or the app and its secret for direct trust.
+			`The token can still sign in afterwards, because it is not sent anywhere. The command uses the network only to fetch keys from --issuer or --jwks. ` +
+			`To check the signature, give one of those two flags for OAuth 2.0 trust. For direct trust, give --client-id, --secret-id and the secret's value.
 
 Examples:
   tabtrust check < token.txt
@@ -27,22 +27,22 @@ Examples:
   tabtrust check token.txt --origin https://app.example.com --allow '*.example.com'
   ./print-tokens | tabtrust check --lines --strict --audience tableau --jwks keys.json`,
 		Flags: slices.Concat([]cli.Flag{
-			&cli.StringFlag{Name: "site", Usage: "the `LUID` of the Tableau Cloud site"},
-			&cli.StringFlag{Name: "audience", Usage: "the `AUDIENCE` to expect instead: tableau for Tableau Server"},
+			&cli.StringFlag{Name: "site", Usage: "the Tableau Cloud site's `LUID`, which is the site ID that the signin command shows"},
+			&cli.StringFlag{Name: "audience", Usage: "the `AUDIENCE` to expect, in place of --site; use tableau for Tableau Server"},
 			&cli.StringFlag{Name: "issuer", Usage: "the registered issuer's `URL`, from which its keys are discovered"},
 			&cli.StringFlag{Name: "jwks", Usage: "the key set, as a `FILE` or an https URL", TakesFile: true},
 			caFlag(),
 		}, appFlags(), []cli.Flag{
 			&cli.StringSliceFlag{Name: "scope", Usage: "a `SCOPE` that the token must grant"},
 			&cli.StringFlag{Name: "origin", Usage: "the embedding page's `ORIGIN`"},
-			&cli.StringSliceFlag{Name: "allow", Usage: "an `ENTRY` of the embedding allow list"},
-			&cli.BoolFlag{Name: "iframe-auth", Usage: "the token goes in the frame's URL"},
-			&cli.BoolFlag{Name: "on-demand", Usage: "the site has on-demand access and the usage-based licence"},
-			&cli.StringFlag{Name: "at", Usage: "judge at this `TIME`, as 2026-03-01T12:00:00Z or seconds since 1970", DefaultText: "now"},
-			&cli.BoolFlag{Name: "strict", Usage: "exit with 1 on a warning, and if the signature was not checked"},
+			&cli.StringSliceFlag{Name: "allow", Usage: "an `ENTRY` of the list of hosts that may embed, such as *.example.com"},
+			&cli.BoolFlag{Name: "iframe-auth", Usage: "the token is sent in the iframe's URL"},
+			&cli.BoolFlag{Name: "on-demand", Usage: "the site allows on-demand access, for users with no account, and has the usage-based licence for it"},
+			&cli.StringFlag{Name: "at", Usage: "check the token as if it were this `TIME`, given as 2026-03-01T12:00:00Z or seconds since 1970", DefaultText: "now"},
+			&cli.BoolFlag{Name: "strict", Usage: "also exit with 1 if there is a warning, or if the signature was not checked"},
 			&cli.StringSliceFlag{Name: "allow-warning", Usage: "the `NAME` of a warning to leave out"},
-			&cli.BoolFlag{Name: "lines", Usage: "read one token to a line, up to 10,000, and refuse a repeated jti"},
-			&cli.BoolFlag{Name: "verbose", Usage: "list every check by name, those that passed too, and show long claims whole"},
+			&cli.BoolFlag{Name: "lines", Usage: "read up to 10,000 tokens, one on each line, and refuse a repeated jti"},
+			&cli.BoolFlag{Name: "verbose", Usage: "list every check by name, including those that passed, and show long claims in full"},
 		}),
 		Action: runCheck,
 	}

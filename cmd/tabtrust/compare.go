@@ -25,11 +25,11 @@ func compareCommand() *cli.Command {
 	return &cli.Command{
 		Name:  "compare",
 		Usage: "compare your Tableau site's answers with our predictions",
-		Description: `Signs in once with your key or secret. It then sends one token for each rule that a sign-in can reach, and prints our prediction beside the site's answer. ` +
-			`It sends at most 60 sign-in requests, and asks first, since a site may count failed sign-ins. It ends every session that it opens. ` +
+		Description: `Signs in once with your key or secret. For each rule that a sign-in can test, it then sends a token that breaks the rule, and prints our prediction beside the site's answer. ` +
+			`It sends at most 60 sign-in requests, and asks for confirmation first, because a site may count failed sign-ins. It ends every session that it opens. ` +
 			`The report on standard output has no host, name, ID or token, so you can share it.
 
-Exit status: 0 no difference, 1 differences, 2 stopped early, inconclusive or wrong usage.
+The exit status is 0 if the site answered as predicted, and 1 if there are differences. It is 2 if the run stopped early or was inconclusive, and for wrong usage.
 
 Examples:
   tabtrust compare --url https://10ax.online.tableau.com --content-url acme --user ada@example.com --client-id "$CLIENT_ID" --secret-id "$SECRET_ID" --secret-file secret.txt

@@ -68,7 +68,7 @@ func variablesOf(cmd *cli.Command, include func(*cli.Command, string) bool) stri
 // describeEnvironment adds a command's variables to its help.
 func describeEnvironment(cmd *cli.Command) {
 	if variables := variablesOf(cmd, func(*cli.Command, string) bool { return true }); variables != "" {
-		cmd.Description += "\n\nThese variables stand in for flags that you do not give: " + variables + "."
+		cmd.Description += "\n\nIf you leave a flag out, its environment variable is used: " + variables + "."
 	}
 }
 

@@ -14,8 +14,8 @@ func explainCommand() *cli.Command {
 		Name:      "explain",
 		Usage:     "say what an error code, a reason or a warning means, and how to fix it",
 		ArgsUsage: "[CODE | NAME | TEXT | FILE | -]",
-		Description: `Also finds the code in a REST API error (XML or JSON, in any language) or a vizloaderror message. ` +
-			`Reads standard input by default.
+		Description: `You can also give it a whole REST API error (XML or JSON, in any language), or the message of a vizloaderror event from an embedded view, and it finds the code. ` +
+			`It reads standard input by default.
 
 Examples:
   tabtrust explain 10084

@@ -15,7 +15,7 @@ import (
 // The flags that several commands share, so that one name means one thing.
 
 func caFlag() cli.Flag {
-	return &cli.StringFlag{Name: "ca", Usage: "a PEM `FILE` of certificates to trust beside the system's", TakesFile: true}
+	return &cli.StringFlag{Name: "ca", Usage: "a PEM `FILE` of certificates to trust in addition to the system's", TakesFile: true}
 }
 
 // clientFor returns nil, which means the default client, unless --ca is given.
@@ -30,7 +30,7 @@ func clientFor(cmd *cli.Command) (*http.Client, error) {
 // of a machine can see a command's arguments.
 func appFlags() []cli.Flag {
 	return []cli.Flag{
-		&cli.StringFlag{Name: "client-id", Usage: "the client `ID` of a direct-trust app"},
+		&cli.StringFlag{Name: "client-id", Usage: "the client `ID` of a direct-trust app, from Settings, Connected Apps in Tableau"},
 		&cli.StringFlag{Name: "secret-id", Usage: "the `ID` of the app's secret"},
 		&cli.StringFlag{Name: "secret-file", Usage: "a `FILE` with the secret's value, in place of TABTRUST_SECRET", TakesFile: true},
 	}

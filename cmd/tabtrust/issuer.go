@@ -12,9 +12,9 @@ import (
 func issuerCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "issuer",
-		Usage:     "check that an authorization server is fit to be registered",
+		Usage:     "check that an authorization server is ready to be registered with Tableau",
 		ArgsUsage: "URL",
-		Description: `Fetches both well-known documents and the key set, and says of each key whether it is usable.
+		Description: `Fetches the server's key set and both of its metadata documents, openid-configuration and oauth-authorization-server. It says whether each key is usable.
 
 Examples:
   tabtrust issuer https://idp.example.com/oauth2/default

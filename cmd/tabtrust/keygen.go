@@ -14,7 +14,7 @@ func keygenCommand() *cli.Command {
 		Name:      "keygen",
 		Usage:     "write a new private key, to sign tokens as your own issuer",
 		ArgsUsage: "FILE",
-		Description: `Writes an RSA-2048 key in PEM form, which only its owner can read. It never overwrites a file.
+		Description: `Writes an RSA-2048 key in PEM form, to a file that only you can read. It never overwrites a file.
 
 Examples:
   tabtrust keygen key.pem`,

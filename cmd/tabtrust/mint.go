@@ -16,7 +16,7 @@ func mintCommand() *cli.Command {
 	return &cli.Command{
 		Name:  "mint",
 		Usage: "sign a token with your own key, or with a connected app's secret",
-		Description: `Prints the token, and nothing else, on standard output. Warnings go to standard error. A token signs in once.
+		Description: `Prints the token, and nothing else, on standard output. Warnings go to standard error. Each token can sign in only once.
 
 For OAuth 2.0 trust, give --issuer, --key, and --site or --audience. ` +
 			`For direct trust, give --client-id and --secret-id, and the secret's value in TABTRUST_SECRET or --secret-file.

@@ -16,7 +16,7 @@ func publishCommand() *cli.Command {
 		ArgsUsage: "DIR",
 		Description: `DIR stands for the root of the issuer's host, and each file is written at its URL's path under it. ` +
 			`Only public keys are written, so each key file may hold a private key, a public key or a certificate. ` +
-			`The key set is replaced: it has only the keys that you name.
+			`An existing key set is replaced by one with only the keys that you name.
 
 Examples:
   tabtrust publish public --issuer https://app.example.com --key key.pem

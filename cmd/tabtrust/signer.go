@@ -13,8 +13,8 @@ func signerFlags() []cli.Flag {
 	return append([]cli.Flag{
 		&cli.StringFlag{Name: "lifetime", Usage: "the `DURATION` for which a token is valid, up to 10m", DefaultText: "5m"},
 		ownIssuerFlag(), keyFlag(),
-		&cli.StringFlag{Name: "site", Usage: "the `LUID` of the Tableau Cloud site"},
-		&cli.StringFlag{Name: "audience", Usage: "the token's `AUDIENCE` instead: tableau for Tableau Server"},
+		&cli.StringFlag{Name: "site", Usage: "the Tableau Cloud site's `LUID`, which is its ID; for OAuth 2.0 trust"},
+		&cli.StringFlag{Name: "audience", Usage: "the token's `AUDIENCE`, in place of --site; use tableau for Tableau Server"},
 	}, appFlags()...)
 }
 
@@ -23,7 +23,7 @@ func ownIssuerFlag() cli.Flag {
 }
 
 func keyFlag() cli.Flag {
-	return &cli.StringFlag{Name: "key", Usage: "the `FILE` of the key that signs", TakesFile: true}
+	return &cli.StringFlag{Name: "key", Usage: "the `FILE` with your signing key", TakesFile: true}
 }
 
 // signerFor returns the signer that signerFlags describe. The environment may describe both

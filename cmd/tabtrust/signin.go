@@ -14,12 +14,12 @@ import (
 func signinCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "signin",
-		Usage:     "sign in to a Tableau site's REST API, and show the site's LUID",
+		Usage:     "sign in to a Tableau site's REST API, and show the site's LUID (its ID)",
 		ArgsUsage: "[TOKEN | FILE | -]",
-		Description: `Reads a token from standard input by default. With --user, --scope and a key or a secret, it mints one as the mint command does. ` +
-			`The sign-in spends the token. The command then signs out, and shows no session token, unless you give --keep-session.
+		Description: `Reads a token from standard input by default. With --user, --scope and a key or a secret, it signs a new one as the mint command does. ` +
+			`A token that has signed in cannot be used again. Unless you give --keep-session, the command then signs out and does not show the session token.
 
-Exit status: 0 signed in, 1 refused, 2 no answer or wrong usage.
+The exit status is 0 if it signed in, 1 if the site refused, and 2 for no answer or wrong usage.
 
 Examples:
   tabtrust signin --url https://10ax.online.tableau.com --content-url acme < token.txt
@@ -37,7 +37,7 @@ Examples:
 func serverFlags() []cli.Flag {
 	return []cli.Flag{
 		&cli.StringFlag{Name: "url", Usage: "the Tableau server's `URL`, with no path"},
-		&cli.StringFlag{Name: "content-url", Usage: "the site's `NAME` in URLs, as in /#/site/NAME/home; none for Tableau Server's default site"},
+		&cli.StringFlag{Name: "content-url", Usage: "the site's `NAME` in URLs, as in /#/site/NAME/home; leave it out for Tableau Server's default site"},
 		&cli.StringFlag{Name: "api-version", Usage: "the `VERSION` of the REST API", DefaultText: "the server's newest"},
 		caFlag(),
 		&cli.BoolFlag{Name: "insecure-allow-http", Usage: "allow an http URL that is not on loopback"},
