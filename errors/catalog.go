@@ -1,6 +1,11 @@
 package errors
 
-// The codes that Tableau lists for OAuth 2.0 trust, with its names. Direct trust shares many of them.
+// The codes that Tableau lists for OAuth 2.0 trust, under Tableau's names for them. Direct
+// trust shares many of them. [Code.Meaning] explains each one.
+//
+// In the names, EAS is the external authorization server that signs the tokens. An ephemeral
+// user is a user with on-demand access, who has no account on the site. UBP refers to the
+// usage-based licence, which on-demand access requires.
 const (
 	SystemUserNotFound                             Code = 5
 	LoginFailed                                    Code = 16
@@ -32,7 +37,7 @@ const (
 	JWTMaxSizeExceeded                             Code = 10103
 )
 
-// The further codes of direct trust. Tableau gives 126 and 10089 the same name,
+// The codes that only direct trust has. Tableau gives 126 and 10089 the same name,
 // CONNECTED_APP_NOT_FOUND. A verifier never returns 126 or 127.
 const (
 	ConnectedAppNotFoundOrDisabled    Code = 126
@@ -43,8 +48,9 @@ const (
 	ConnectedAppDisabled              Code = 10090
 )
 
-// UnauthorizedAccess is the REST API's answer to a call whose scope is missing, or whose session has ended.
-// It lies outside the connected-app codes, and its name is ours.
+// UnauthorizedAccess is the REST API's code for a call that needs a scope which the token
+// did not grant, or whose session has ended. It is not one of Tableau's connected-app codes,
+// and we chose its name.
 const UnauthorizedAccess Code = 401002
 
 type entry struct{ name, meaning, fix string }
@@ -62,7 +68,7 @@ var catalog = map[Code]entry{
 	},
 	FeatureNotEnabled: {
 		"FEATURE_NOT_ENABLED",
-		"The token asks for on-demand access, which the site does not have.",
+		"The token asks for on-demand access, which is for people with no account, and the site does not have that feature.",
 		"Turn on-demand access on for the site, or leave the on-demand claim out.",
 	},
 	ConnectedAppNotFoundOrDisabled: {
@@ -98,7 +104,7 @@ var catalog = map[Code]entry{
 	InvalidIssuerURL: {
 		"INVALID_ISSUER_URL",
 		"The issuer is missing or is not an HTTPS URL.",
-		"Set iss to the authorization server's https:// URL, with no query, fragment or user.",
+		"Set iss to the authorization server's https:// URL, with no query, fragment or user name.",
 	},
 	EASInvalidJWKSURI: {
 		"EAS_INVALID_JWKS_URI",
@@ -108,12 +114,12 @@ var catalog = map[Code]entry{
 	EASRetrieveJWKSourceFailed: {
 		"EAS_RETRIEVE_JWK_SOURCE_FAILED",
 		"The issuer's key set could not be fetched or read.",
-		"Check that jwks_uri answers 200 with a JSON object that has a keys array, under a trusted certificate.",
+		"Check that jwks_uri answers 200 with a JSON object that has a keys array, and that its TLS certificate is trusted.",
 	},
 	EASRetrieveMetadataFailed: {
 		"EAS_RETRIEVE_METADATA_FAILED",
 		"The issuer's metadata could not be fetched or read.",
-		"Check that the issuer's well-known documents answer 200 with JSON that names this issuer, under a trusted certificate.",
+		"Check that the issuer's well-known documents answer 200 with JSON that names this issuer, and that its TLS certificate is trusted.",
 	},
 	CouldNotRetrieveIDPMetadata: {
 		"COULD_NOT_RETRIEVE_IDP_METADATA",
@@ -127,13 +133,13 @@ var catalog = map[Code]entry{
 	},
 	BadJWT: {
 		"BAD_JWT",
-		"The token's header lacks something or asks for an extension, or a direct-trust token names no client ID.",
+		"The token's header lacks a required field or has crit, or a direct-trust token has no client ID.",
 		"Put kid and alg in the header, as strings, and leave crit out. With direct trust, put the secret's ID in kid and the client ID in iss.",
 	},
 	JWTParseError: {
 		"JWT_PARSE_ERROR",
 		"The token cannot be read, its signature is wrong, or aud, sub or exp is wrong or missing.",
-		"Send the bare signed token, with sub, exp and aud. The aud is tableau:<site LUID> for OAuth 2.0 trust on Tableau Cloud, and otherwise tableau.",
+		"Send only the signed token, with sub, exp and aud. The aud is tableau:<site LUID> for OAuth 2.0 trust on Tableau Cloud, and otherwise tableau. The LUID is the site's ID.",
 	},
 	CouldNotFetchJWTKeys: {
 		"COULD_NOT_FETCH_JWT_KEYS",
@@ -158,12 +164,12 @@ var catalog = map[Code]entry{
 	ConnectedAppDisabled: {
 		"CONNECTED_APP_DISABLED",
 		"The direct-trust app that the token names is disabled.",
-		"Enable the app in Tableau, where a new app is disabled.",
+		"Enable the app in Tableau, under Settings, Connected Apps. A new app is disabled until you do.",
 	},
 	JTIAlreadyUsed: {
 		"JTI_ALREADY_USED",
 		"A token with this jti has signed in before.",
-		"Get a new token, with a new jti, for each sign-in. A reload, a retry and a second frame each need their own.",
+		"Get a new token, with a new jti, for each sign-in. A page reload, a retry and a second iframe each need their own token.",
 	},
 	NotInDomainAllowList: {
 		"NOT_IN_DOMAIN_ALLOW_LIST",
@@ -183,7 +189,7 @@ var catalog = map[Code]entry{
 	JWTExpirationExceedsConfiguredExpirationPeriod: {
 		"JWT_EXPIRATION_EXCEEDS_CONFIGURED_EXPIRATION_PERIOD",
 		"The token's exp is further away than the site allows: 10 minutes by default.",
-		"Issue tokens that live for 10 minutes at most. Five leaves room for clocks that differ.",
+		"Issue tokens that live for 10 minutes at most. Five minutes leaves room for clock skew.",
 	},
 	ScopesMalformed: {
 		"SCOPES_MALFORMED",
@@ -203,7 +209,7 @@ var catalog = map[Code]entry{
 	JTIPersistenceFailed: {
 		"JTI_PERSISTENCE_FAILED",
 		"The token's jti could not be recorded, so a replay could not be ruled out.",
-		"Try again with a new token. If it goes on, check that the jti store is reachable and has room.",
+		"Try again with a new token. If it keeps failing, check that the jti store is reachable and has room.",
 	},
 	EphemeralUserLoginFailedSiteNotUBPEnabled: {
 		"EPHEMERAL_USER_LOGIN_FAILED_SITE_NOT_UBP_ENABLED",
@@ -212,7 +218,7 @@ var catalog = map[Code]entry{
 	},
 	EphemeralUserNotSupported: {
 		"EPHEMERAL_USER_NOT_SUPPORTED",
-		"An on-demand token was sent with iframe-auth.",
+		"A token for on-demand access was sent in the iframe's URL, because the page sets the iframe-auth attribute.",
 		"Use Embedding API 3.6 or later, without the iframe-auth attribute.",
 	},
 	JWTMaxSizeExceeded: {

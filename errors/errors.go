@@ -1,8 +1,10 @@
-// Package errors holds Tableau's connected-app error codes, and the one error type
-// that every refusal of a token has.
+// Package errors holds the error codes of Tableau's connected apps, and the [Error] type
+// that is returned whenever a token is refused. A connected app lets an application sign
+// users in to a Tableau site with a JWT. With OAuth 2.0 trust an authorization server signs
+// the JWT, and with direct trust the application signs it with a shared secret.
 //
-// Most callers need only the standard errors.Is with a [Code], or errors.As with an
-// [*Error] to learn the [Reason] and the fix. Import it under another name:
+// Most callers need only the standard errors.Is with a [Code], or errors.As with an [*Error]
+// to learn the [Reason] and the fix. Import the package under another name:
 //
 //	import taberrors "github.com/tabtrust/tabtrust/errors"
 package errors
@@ -13,12 +15,13 @@ import (
 	"log/slog"
 )
 
-// An Error is the refusal of a token, or of a change to the registry.
+// An Error says why a token was refused. It is also returned for a configuration that
+// Tableau has a code for, such as a second enabled server in an eas.Registry or a third
+// secret in a direct.App.
 //
-// Detail and Hint are for the operator and their wording may change. They name the
-// site's configuration, so keep them out of replies to strangers. They never hold
-// the token or its signature, and what they quote from a token or a server is
-// escaped and cut short.
+// Detail and Hint are for the operator, and their wording may change. They reveal the site's
+// configuration, so do not send them to untrusted clients. They never contain the token or
+// its signature. Text that they quote from a token or a server is escaped and truncated.
 type Error struct {
 	Code   Code
 	Reason Reason
@@ -26,7 +29,7 @@ type Error struct {
 	Detail string
 	// Hint says what to change.
 	Hint string
-	// Err is the failure underneath, if there is one. Detail already describes it.
+	// Err is the underlying error, if there is one. Detail already describes it.
 	Err error
 }
 
@@ -54,8 +57,9 @@ func (e *Error) Is(target error) bool {
 // Unwrap returns Err.
 func (e *Error) Unwrap() error { return e.Err }
 
-// Temporary reports whether the token could not be judged, because the issuer, a
-// directory or the jti store failed. The token is refused, but may not be at fault.
+// Temporary reports whether the token could not be checked, because the issuer's keys could
+// not be fetched, or a user or group directory or the jti store failed. The token was
+// refused, but there may be nothing wrong with it.
 func (e *Error) Temporary() bool {
 	switch e.Reason {
 	case ReasonMetadataNotFound, ReasonMetadataUnavailable, ReasonMetadataMismatch, ReasonJWKSURIInvalid,
@@ -66,7 +70,7 @@ func (e *Error) Temporary() bool {
 	}
 }
 
-// LogValue makes log/slog write the error as a group, with the names of its JSON form.
+// LogValue makes log/slog write the error as a group, with the same keys as its JSON form.
 func (e *Error) LogValue() slog.Value {
 	return slog.GroupValue(
 		slog.Int("code", int(e.Code)),

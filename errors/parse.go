@@ -31,16 +31,17 @@ var (
 	word      = regexp.MustCompile(`[\w-]+`)
 )
 
-// Parse finds the code in what Tableau answered, for a backend that calls Tableau
-// itself. The text, of up to 1 MiB, may be:
+// Parse finds the code in an error from Tableau, for a backend that calls Tableau itself.
+// The text, of up to 1 MiB, may be:
 //
 //   - a number or a name: "10091", "JTI_ALREADY_USED"
 //   - the body of a REST API error, as XML or JSON, in any language
-//   - the Embedding API's vizloaderror message, or its sign-in's response
+//   - the message of a vizloaderror event from Tableau's Embedding API for JavaScript, or
+//     the response to that API's sign-in request
 //
-// It returns a code of the catalogue, or a plain error that says why the text has none
-// or more than one. Tableau does not always give the number. If two codes share a name,
-// the name alone means the higher code.
+// It returns one of [Codes], or an ordinary error if the text has no code or more than one.
+// Tableau does not always give the number. If the text has only a name that two codes share,
+// Parse returns the higher code.
 func Parse(text string) (Code, error) {
 	if len(text) > maxParseBytes {
 		return 0, fmt.Errorf("the text has more than %d bytes", maxParseBytes)

@@ -1,8 +1,8 @@
 package errors
 
-// A Reason names the rule that a token broke. It is finer than the [Code], which
-// several rules may share, and as stable: it is safe to branch on and to use as
-// a metric label.
+// A Reason names the rule that a token broke. It is more specific than the [Code], which
+// several rules may share. Reasons never change, so it is safe to branch on one and to use
+// it as a metric label.
 type Reason string
 
 // The reasons for refusing a token, in the order in which the rules run.
@@ -55,13 +55,13 @@ const (
 	ReasonStoreUnavailable     Reason = "store_unavailable"
 )
 
-// The reasons that only a change to the registry gives.
+// The reasons for refusing a change to an eas.Registry. No token is refused for these.
 const (
 	ReasonServerLimit   Reason = "server_limit"
 	ReasonServerJWKSURL Reason = "server_jwks_url"
 )
 
-// The reasons that only the configuration of a direct-trust app gives.
+// The reasons for refusing the configuration of a direct.App. No token is refused for these.
 const (
 	ReasonSecretLimit  Reason = "secret_limit"
 	ReasonAppAllowList Reason = "app_allow_list"
