@@ -1,7 +1,10 @@
-// Package claims holds what a Tableau connected-app token says.
+// Package claims holds the claims of a JWT for a Tableau connected app. A connected app is
+// an entry in a Tableau site's settings that lets an application sign users in with such a
+// token.
 //
-// A verifier returns a [Claims]. An issuer fills one in and signs it with
-// golang-jwt, which writes it in the form that Tableau expects.
+// A verifier returns a [Claims]. To issue a token, fill one in and pass it to the Mint
+// method of package direct or issuer. You can also sign it with golang-jwt, which then
+// writes the claims in the form that Tableau expects.
 package claims
 
 import (
@@ -19,40 +22,44 @@ const (
 	GroupsClaim   = token.GroupsClaim   // "https://tableau.com/groups"
 )
 
-// Claims are the claims of one token. As a value or a pointer, it is a golang-jwt
-// Claims. Do not embed it in a struct of your own, whose other fields would not be
-// marshalled: put further claims in Attributes.
+// Claims are the claims of one token. Both Claims and *Claims implement golang-jwt's Claims
+// interface. Do not embed Claims in a struct of your own, because that struct's other fields
+// would not be marshalled. Put further claims in Attributes instead.
 type Claims struct {
-	// Issuer (iss) is the authorization server's HTTPS URL.
+	// Issuer (iss) is the authorization server's HTTPS URL with OAuth 2.0 trust, and the
+	// app's client ID with direct trust.
 	Issuer string
 	// Subject (sub) is the Tableau user name: an email address on Tableau Cloud.
 	Subject string
-	// ID (jti) must be new in each token: it signs in once.
+	// ID (jti) must differ in each token, because Tableau accepts each ID only once.
 	ID string
 	// Scopes (scp) are what the token may do. They are always written as a list.
 	Scopes []scopes.Scope
-	// OnDemand asks for access for someone with no account, for embedding only.
-	// It is written as the string "true".
+	// OnDemand asks for on-demand access, which lets someone who has no account on the site
+	// see embedded content. It is written as the string "true".
 	OnDemand bool
-	// Groups grant an on-demand token its access. In any other token they are
-	// dynamic group membership.
+	// Groups are names of the site's groups. An on-demand token gets its permissions from
+	// them. In any other token they add the user to those groups for the session, which
+	// Tableau calls dynamic group membership.
 	Groups []string
-	// Attributes are all the other claims; Tableau uses strings and lists of strings
-	// as user attributes. When read, values are as encoding/json gives them, with
-	// numbers as json.Number. [Claims.Attribute] reads the ones that Tableau would.
+	// Attributes are all the other claims. Tableau treats those that are strings or lists of
+	// strings as user attributes, which a workbook can use to filter its data.
+	// [Claims.Attribute] returns only those. In claims that were read from a token, the
+	// values have the types that encoding/json gives them, with numbers as json.Number.
 	Attributes map[string]any
-	// Audience (aud) is "tableau:" and the site's LUID on Tableau Cloud, and
-	// "tableau" on Tableau Server. A single one is written as a string.
+	// Audience (aud) is "tableau", except with OAuth 2.0 trust on Tableau Cloud. There it is
+	// "tableau:" followed by the site's LUID, which is the site ID that the REST API's Sign
+	// In method returns. A single audience is written as a string.
 	Audience []string
 
-	// ExpiresAt (exp), NotBefore (nbf) and IssuedAt (iat) are absent when zero. They
-	// are written as whole seconds, rounded down, and read in UTC, within the years
-	// 1 to 9999.
+	// ExpiresAt (exp), NotBefore (nbf) and IssuedAt (iat) are zero if the token does not
+	// have them. They are written as whole seconds, rounded down. They are read in UTC, and
+	// a date outside the years 1 to 9999 is read as the nearest date inside them.
 	ExpiresAt, NotBefore, IssuedAt time.Time
 }
 
-// HasScope reports whether the token grants a scope, by name or by a wildcard. An
-// on-demand token grants embedding scopes alone, whatever it lists.
+// HasScope reports whether the token grants a scope, by name or by a wildcard. An on-demand
+// token grants only embedding scopes, even if it lists others.
 func (c Claims) HasScope(needed scopes.Scope) bool {
 	return (!c.OnDemand || needed.IsEmbedding()) && len(scopes.Missing(c.Scopes, needed)) == 0
 }
@@ -78,22 +85,22 @@ func (c Claims) Attribute(name string) (values []string, ok bool) {
 	}
 }
 
-// GetIssuer is for golang-jwt.
+// GetIssuer implements golang-jwt's Claims interface.
 func (c Claims) GetIssuer() (string, error) { return c.Issuer, nil }
 
-// GetSubject is for golang-jwt.
+// GetSubject implements golang-jwt's Claims interface.
 func (c Claims) GetSubject() (string, error) { return c.Subject, nil }
 
-// GetAudience is for golang-jwt.
+// GetAudience implements golang-jwt's Claims interface.
 func (c Claims) GetAudience() (gojwt.ClaimStrings, error) { return c.Audience, nil }
 
-// GetExpirationTime is for golang-jwt.
+// GetExpirationTime implements golang-jwt's Claims interface.
 func (c Claims) GetExpirationTime() (*gojwt.NumericDate, error) { return date(c.ExpiresAt), nil }
 
-// GetNotBefore is for golang-jwt.
+// GetNotBefore implements golang-jwt's Claims interface.
 func (c Claims) GetNotBefore() (*gojwt.NumericDate, error) { return date(c.NotBefore), nil }
 
-// GetIssuedAt is for golang-jwt.
+// GetIssuedAt implements golang-jwt's Claims interface.
 func (c Claims) GetIssuedAt() (*gojwt.NumericDate, error) { return date(c.IssuedAt), nil }
 
 func date(t time.Time) *gojwt.NumericDate {

@@ -14,9 +14,9 @@ import (
 	"github.com/tabtrust/tabtrust/scopes"
 )
 
-// MarshalJSON writes Tableau's wire form, leaving out empty claims other than scp.
-// It fails for an attribute that has the name of one of the other claims, and for
-// text that is not valid UTF-8.
+// MarshalJSON writes the claims in the form that Tableau expects. It leaves out empty
+// claims, except scp. It fails if an attribute has the name of a claim that has its own
+// field, or if any text is not valid UTF-8.
 func (c Claims) MarshalJSON() ([]byte, error) {
 	wire := map[string]any{"scp": append([]scopes.Scope{}, c.Scopes...)}
 	for name, value := range map[string]string{"iss": c.Issuer, "sub": c.Subject, "jti": c.ID} {
@@ -85,8 +85,8 @@ func isValidText(v reflect.Value, depth int) bool {
 	return true
 }
 
-// UnmarshalJSON reads the wire form as strictly as the verifier does, but judges
-// nothing: claims read this way are not verified.
+// UnmarshalJSON parses a token's claims as strictly as the verifier does. It checks only
+// their syntax and types, so claims that are read this way are not verified.
 func (c *Claims) UnmarshalJSON(data []byte) error {
 	if string(data) == "null" {
 		return nil

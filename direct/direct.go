@@ -1,8 +1,11 @@
-// Package direct is for connected apps with direct trust. Tableau gives such an app a
-// client ID and a shared secret, and the app signs its own tokens with HS256.
+// Package direct is for Tableau connected apps with direct trust. A connected app is an
+// entry in a Tableau site's settings that lets an application sign users in with a JWT. With
+// direct trust, Tableau generates a client ID and a shared secret, and the application signs
+// its own tokens with HS256. You find those values on the app's page in Tableau, under
+// Settings, Connected Apps.
 //
-// To sign tokens, call [NewIssuer] once, and [Issuer.Mint] for each sign-in. To verify
-// them, put an [App] in the Apps of a jwt.Config.
+// To sign tokens, call [NewIssuer] once, and [Issuer.Mint] for each sign-in. To verify them,
+// put an [App] in the Apps of a jwt.Config.
 //
 // Whoever has the secret can sign in as any user of the site. Keep it on your servers.
 package direct
@@ -14,8 +17,7 @@ import (
 	"github.com/tabtrust/tabtrust/internal/credential"
 )
 
-// An App is a connected app with direct trust, as its page in Tableau shows it. That page
-// is under Settings, Connected Apps.
+// An App is a connected app with direct trust. Copy its values from its page in Tableau.
 type App struct {
 	// Name is optional, and is used only in messages.
 	Name string
@@ -26,8 +28,9 @@ type App struct {
 	Enabled bool
 	// Secrets holds one secret, or two while you replace one.
 	Secrets []Secret
-	// RestrictEmbedding and AllowList have the same form and meaning as in jwt.Site. For
-	// this app's tokens they replace the site's, so by default any page may embed.
+	// RestrictEmbedding and AllowList say which web pages may embed Tableau content, in the
+	// same form as in jwt.Site. For this app's tokens they replace the site's settings, so
+	// by default any page may embed.
 	RestrictEmbedding bool
 	AllowList         []string
 }

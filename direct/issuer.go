@@ -19,7 +19,7 @@ type IssuerConfig struct {
 	// Secret signs the tokens.
 	Secret Secret
 	// Lifetime is how long a token is valid, from 1 second to 10 minutes. Zero means 5
-	// minutes, which leaves room for clocks that differ.
+	// minutes, which leaves room for clock skew.
 	Lifetime time.Duration
 	// Now gives the time of issue. Nil means time.Now.
 	Now func() time.Time
@@ -28,8 +28,8 @@ type IssuerConfig struct {
 // An Issuer signs the tokens of one app. It is safe for concurrent use.
 type Issuer struct{ minter mint.Minter }
 
-// NewIssuer returns an Issuer, or says what to change in an invalid config. Where Tableau
-// has a code for the fault, the error is an *errors.Error.
+// NewIssuer returns an Issuer, or an error that says what to change in the config. If
+// Tableau has a code for the problem, the error is an *errors.Error.
 func NewIssuer(cfg IssuerConfig) (*Issuer, error) {
 	if err := credential.CheckID("IssuerConfig.ClientID", cfg.ClientID); err != nil {
 		return nil, fmt.Errorf("direct: %w", err)
@@ -56,10 +56,11 @@ func NewIssuer(cfg IssuerConfig) (*Issuer, error) {
 
 // Mint returns a signed token, which is good for one sign-in.
 //
-// Set Subject and Scopes, and if you like OnDemand, Groups, Attributes and an ExpiresAt
-// within 10 minutes. Mint sets Issuer, Audience, IssuedAt and a new ID, and leaves
-// NotBefore out. It refuses claims that have any of those.
+// Set Subject and Scopes in the claims. You may also set OnDemand, Groups, Attributes, and
+// an ExpiresAt within the next 10 minutes. Mint sets Issuer, Audience, IssuedAt and a new
+// ID, and writes no NotBefore. It returns an error if you set any of those five.
 //
-// If the token would break a rule, Mint returns the *errors.Error that says why. It does
-// sign a token that only gets warnings, such as for a misspelt scope: jwt.Lint finds those.
+// If the token would break one of Tableau's rules, Mint returns an *errors.Error that says
+// why. It does sign a token that would only get a warning, such as one with a misspelt
+// scope. Use jwt.Lint to find warnings.
 func (i *Issuer) Mint(c claims.Claims) (string, error) { return i.minter.Mint(c) }

@@ -1,9 +1,12 @@
-// Package eas keeps the external authorization servers that a site trusts, and
-// fetches and caches their keys.
+// Package eas keeps a list of the authorization servers that a Tableau site trusts, and
+// fetches and caches their public keys. Tableau calls such a server an external
+// authorization server (EAS). It signs the tokens of a connected app with OAuth 2.0 trust,
+// and is usually your identity provider. Direct trust, where the app signs with a shared
+// secret, does not need this package.
 //
-// Make a [Registry], [Registry.Register] your server as enabled, and hand the
-// registry to jwt.NewVerifier. Keys are discovered when the first token needs them.
-// Nothing needs closing.
+// Make a [Registry], call [Registry.Register] with your server and Enabled set, and put the
+// registry in a jwt.Config. The keys are discovered when the first token needs them. Nothing
+// has to be closed.
 package eas
 
 import (
@@ -25,26 +28,33 @@ import (
 // Config says how a [Registry] fetches and caches keys. The zero value suits most
 // backends. Register returns an error if the Config is invalid.
 type Config struct {
-	// HTTPClient fetches metadata and keys; set it for a private CA or a proxy. Nil
-	// means http.DefaultTransport. Whatever it allows, only HTTPS is used, with 3
-	// redirects and 1 MiB at most. If you wrap a transport in a RoundTripper of your
-	// own, give it a TLSHandshakeTimeout, or a handshake that hangs outlives its fetch.
-	// A RoundTripper that blocks or panics fails only that fetch.
+	// HTTPClient fetches metadata and keys. Set it to use a private CA or a proxy. Nil means
+	// http.DefaultTransport. With any client, a fetch uses only HTTPS, follows at most 3
+	// redirects, and reads at most 1 MiB.
+	//
+	// If you wrap a transport in a RoundTripper of your own, set that transport's
+	// TLSHandshakeTimeout. Otherwise a handshake that hangs stays open after its fetch has
+	// timed out. If a RoundTripper blocks or panics, only that fetch fails.
 	HTTPClient *http.Client
 	// FetchTimeout limits one fetch of the keys, discovery included. Zero means 10 seconds.
 	FetchTimeout time.Duration
-	// MinFresh and MaxFresh limit how long a key set is used before it is fetched again.
-	// That time is the reply's max-age (5 minutes if it states no lifetime), cut to
-	// MaxFresh, less the reply's Age, and never under MinFresh. A reply with no-store or
-	// no-cache gets MinFresh. Zero means 1 minute and 15 minutes, or the other limit if
-	// that lies beyond. SECURITY.md says how long a revoked key can go on working.
+	// MinFresh and MaxFresh limit how long a key set is cached before it is fetched again.
+	// That time starts as the response's max-age, or 5 minutes if the response states no
+	// lifetime. It is capped at MaxFresh, reduced by the response's Age, and then raised to
+	// MinFresh if it is lower. A response with no-store or no-cache is cached for MinFresh.
+	//
+	// Zero means 1 minute for MinFresh and 15 minutes for MaxFresh. If you set only one of
+	// them, the other moves as needed to keep MinFresh at or below MaxFresh. SECURITY.md
+	// says how long a revoked key can go on working.
 	MinFresh, MaxFresh time.Duration
-	// MaxStale is how long past its freshness the last good set serves while the
-	// issuer cannot be reached. Zero means 1 hour, and a negative value not at all.
+	// MaxStale is how long the cached keys are still used after they have become stale, if
+	// the issuer cannot be reached. Zero means 1 hour. A negative value means that stale
+	// keys are never used.
 	MaxStale time.Duration
-	// Logger gets a record for each fetch and each skipped key, and at most one a
-	// minute while stale keys are in use. Nil means silence. Records about fetches are
-	// written in the background, so a logger that is slow or panics delays no token.
+	// Logger gets a record for each fetch and for each key that is skipped as unusable.
+	// While stale keys are in use, it also gets at most one warning a minute. If it is nil,
+	// nothing is logged. Records about fetches are written in the background, so a logger
+	// that is slow or panics does not delay verification.
 	Logger *slog.Logger
 }
 
@@ -62,24 +72,28 @@ func (c Config) withDefaults() (Config, error) {
 	return c, nil
 }
 
-// A Server is an external authorization server. Its keys are found by discovery,
-// unless one of JWKSURL, JWKS and Keyfunc is set. Wherever they come from, an
-// encryption key, a shared secret and an RSA key under 2048 bits are never used. Nor
-// is a key published with its private part, unless a Keyfunc has dropped that part.
+// A Server is an external authorization server. Its keys are found through its well-known
+// metadata, unless one of JWKSURL, JWKS and Keyfunc is set.
+//
+// Whatever the source of the keys, encryption keys, shared secrets and RSA keys under 2048
+// bits are never used. A key that was published with its private part is not used either,
+// unless a Keyfunc has already removed that part.
 type Server struct {
-	// Name is a label for people.
+	// Name is an optional label for your own use.
 	Name string
 	// Issuer is the server's HTTPS URL, exactly as its tokens spell it in iss.
 	Issuer string
-	// Enabled is false until set, as in Tableau. Only one server can be enabled.
+	// Enabled must be set, or the server's tokens are refused. A new server is disabled in
+	// Tableau too. Only one server in a Registry can be enabled.
 	Enabled bool
-	// JWKSURL is the HTTPS address of the key set, to skip discovery.
+	// JWKSURL is the HTTPS address of the key set. Set it to skip discovery.
 	JWKSURL string
 	// JWKS is a fixed key set with at least one usable key. No network is used.
 	JWKS []byte
-	// Keyfunc is a key source that you already run. Fetching, caching and outages
-	// are then up to keyfunc, and of Config only FetchTimeout applies. Until it has held
-	// a key, tokens are refused with a temporary error.
+	// Keyfunc is a key source that your program already runs. It then does the fetching and
+	// caching and handles outages, and FetchTimeout is the only field of Config that
+	// applies. Until the Keyfunc has loaded its first key, tokens are refused with a
+	// temporary error.
 	Keyfunc keyfunc.Keyfunc
 }
 

@@ -11,7 +11,7 @@ import (
 	taberrors "github.com/tabtrust/tabtrust/errors"
 )
 
-// Moving to a new provider, with no moment at which neither is trusted.
+// Switch moves to a new provider in one step, so that one of the two is always trusted.
 func ExampleRegistry_Switch() {
 	registry := eas.NewRegistry(eas.Config{})
 	for _, server := range []eas.Server{
@@ -33,7 +33,7 @@ func ExampleRegistry_Switch() {
 	// New true
 }
 
-// Fetching the keys at start-up, to learn of a wrong URL before a user does.
+// Fetch the keys at start-up, to find a wrong URL before a user does.
 func ExampleRegistry_Refresh() {
 	idp, err := eastest.Start(eastest.Config{}) // stands in for your issuer
 	if err != nil {

@@ -15,11 +15,13 @@ import (
 	"github.com/tabtrust/tabtrust/internal/text"
 )
 
-// A Registry holds any number of servers, of which one may be enabled. It is safe
-// for concurrent use, and a change applies to the next token.
+// A Registry holds the authorization servers of one Tableau site. It can hold any number,
+// but only one of them can be enabled. It is safe for concurrent use, and a change applies
+// from the next token on.
 //
-// A change that Tableau would refuse fails with an *errors.Error that has Tableau's
-// code, and any other mistake with a plain error. A change that fails changes nothing.
+// If Tableau would refuse a change, the method returns an *errors.Error with Tableau's code.
+// For any other mistake it returns an ordinary error. After an error, the registry is
+// unchanged.
 type Registry struct {
 	cfg     Config
 	writing sync.Mutex
@@ -38,7 +40,7 @@ func NewRegistry(cfg Config) *Registry {
 	return &Registry{cfg: cfg}
 }
 
-// Register adds a server. It touches no network; [Registry.Refresh] does.
+// Register adds a server. It does not contact the server. To do that, call [Registry.Refresh].
 func (r *Registry) Register(server Server) error {
 	added, err := r.newEntry(server)
 	if err != nil {
@@ -52,8 +54,8 @@ func (r *Registry) Register(server Server) error {
 	})
 }
 
-// Update replaces the server that has the same issuer, Enabled included. Cached keys
-// are kept unless their source changes.
+// Update replaces every field of the server that has the same Issuer, including Enabled.
+// Cached keys are kept unless their source changes.
 func (r *Registry) Update(server Server) error {
 	updated, err := r.newEntry(server)
 	if err != nil {
@@ -70,7 +72,7 @@ func (r *Registry) Update(server Server) error {
 	})
 }
 
-// Enable makes a server the trusted one. It fails with code 143 if another is.
+// Enable makes a server the trusted one. It fails with code 143 if another server is enabled.
 func (r *Registry) Enable(issuer string) error {
 	return r.edit(issuer, func(all entries, i int) entries {
 		all[i].Enabled = true
@@ -112,15 +114,15 @@ func (r *Registry) List() []Server {
 	return servers
 }
 
-// Refresh fetches the enabled server's keys now. Call it at start-up to learn of a wrong
-// URL early. It fails if no server is enabled, if no key in the set is usable, or if the
-// fetch fails, even while cached keys still work; a readiness probe should therefore ask
-// [Registry.Status] first. While the server's Retry-After lasts, Refresh sends no
-// request and returns the last failure.
+// Refresh fetches the enabled server's keys now. Call it at start-up to find a wrong URL
+// early. It fails if no server is enabled, if no key in the set is usable, or if the fetch
+// fails. A failed fetch is an error even while the cached keys still work, so a readiness
+// probe should call [Registry.Status] first. If the server has sent Retry-After, Refresh
+// returns the last error without sending a request until that time has passed.
 //
-// With Server.Keyfunc, Refresh checks the keys that keyfunc holds. It asks keyfunc to
-// fetch only if none is usable, since keyfunc allows few fetches and a token under a
-// new key may need the next one.
+// With Server.Keyfunc, Refresh checks the keys that the Keyfunc holds, and asks it to fetch
+// only if none is usable. A Keyfunc limits how often it fetches, and a token that is signed
+// with a new key may need the next fetch.
 func (r *Registry) Refresh(ctx context.Context) error {
 	enabled := r.entries().enabled()
 	if enabled == nil {
@@ -144,9 +146,9 @@ func (r *Registry) CheckIssuer(issuer string) error {
 	return err
 }
 
-// Keys returns the enabled issuer's usable keys that have this kid and fit this
-// algorithm: at least one, or an error that says why not. It may wait for a fetch.
-// The keys must not be modified. The verifier calls it; most programs need not.
+// Keys returns the enabled issuer's usable keys that have this kid and suit this algorithm.
+// It returns at least one key, or an error that says why there is none. It may wait for a
+// fetch. The keys must not be modified. The verifier calls it; most programs need not.
 func (r *Registry) Keys(ctx context.Context, issuer, kid, alg string) ([]crypto.PublicKey, error) {
 	server, err := r.trusted(issuer)
 	if err != nil {

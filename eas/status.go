@@ -22,13 +22,13 @@ type Status struct {
 	Err error
 }
 
-// Status reports on the enabled server's keys, for a readiness probe or a metric. It
-// uses no network and does not wait. With Server.Keyfunc, it reports what the last
-// token or Refresh found.
+// Status reports on the enabled server's keys, for a readiness probe or a metric. It uses no
+// network and does not wait. With Server.Keyfunc, it reports what was found when a token or
+// Refresh last needed the keys.
 //
-// Keys are fetched only when a token or [Registry.Refresh] needs them, so a new or
-// idle registry is not Usable even though its issuer is up. A probe should call
-// Refresh in that case.
+// Keys are fetched only when a token or [Registry.Refresh] needs them, so a new or idle
+// registry is not Usable even though its issuer is up. A probe should call Refresh in that
+// case.
 func (r *Registry) Status() Status {
 	enabled := r.entries().enabled()
 	if enabled == nil {

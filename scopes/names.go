@@ -6,14 +6,14 @@ const (
 	ViewsEmbedAuthoring Scope = "tableau:views:embed_authoring"
 	InsightsEmbed       Scope = "tableau:insights:embed"
 
-	// MetricsEmbed embedded metrics.
+	// MetricsEmbed was the scope for embedding metrics.
 	//
-	// Deprecated: Tableau retired it in 2023.3.
+	// Deprecated: Tableau retired it in version 2023.3.
 	MetricsEmbed Scope = "tableau:metrics:embed"
 
-	// AskDataEmbed embedded Ask Data.
+	// AskDataEmbed was the scope for embedding the Ask Data feature.
 	//
-	// Deprecated: Tableau retired it in 2024.1.
+	// Deprecated: Tableau retired it in version 2024.1.
 	AskDataEmbed Scope = "tableau:ask_data:embed"
 )
 

@@ -1,7 +1,8 @@
-// Package scopes names Tableau's access scopes and decides which grants which.
+// Package scopes has constants for Tableau's access scopes, and decides whether the scopes
+// in a token grant those that a request needs.
 //
-// Use the constants, such as [ViewsEmbed], or a workflow's set, such as [ForPulse],
-// both when issuing a token and when saying what a request needs.
+// Use a constant such as [ViewsEmbed], or a function such as [ForPulse] that returns all the
+// scopes for one task. They serve both to issue a token and to say what a request needs.
 package scopes
 
 import (
@@ -15,12 +16,12 @@ type Scope string
 
 const everything Scope = "tableau:*:*"
 
-// Grants reports whether a token with scope s may do what needs the other scope.
+// Grants reports whether a token with scope s may do something that requires the needed
+// scope.
 //
-// A scope grants itself. "tableau:users:*" grants every action on users, and
-// "tableau:*:*" every action on every resource; there are no other wildcards.
-// Whether Tableau lets a wildcard grant an embedding scope is not known, so here
-// it does not.
+// A scope grants itself. "tableau:users:*" grants every action on users, and "tableau:*:*"
+// grants every action on every resource. There are no other wildcards. We do not know
+// whether Tableau lets a wildcard grant an embedding scope, so here a wildcard never does.
 func (s Scope) Grants(needed Scope) bool {
 	if s == needed {
 		return s != ""

@@ -23,7 +23,7 @@ import (
 	"github.com/tabtrust/tabtrust/signin"
 )
 
-// From the secret of a direct-trust connected app to an authorized call.
+// This example signs in with the secret of a direct-trust connected app, and calls the API.
 func Example() {
 	server := startStandIn() // in place of https://10ax.online.tableau.com
 	defer server.Close()
@@ -50,7 +50,7 @@ func Example() {
 }
 
 // With OAuth 2.0 trust, the token is signed with your own key. Most methods of the REST API have
-// the site's LUID in their path, which SignIn gives.
+// the site's ID (its LUID) in their path, and SignIn returns that ID.
 func ExampleClient_SignIn() {
 	server := startStandIn()
 	defer server.Close()

@@ -12,8 +12,9 @@ import (
 	"github.com/tabtrust/tabtrust/jwt"
 )
 
-// A RefusedError is the site's refusal of a sign-in. It never holds the JWT, and what it quotes
-// is escaped and cut short. Callers that shared the sign-in share the error, so do not change it.
+// A RefusedError says that the site refused a sign-in. It never contains the JWT, and the
+// text that it quotes is escaped and truncated. Callers that waited for the same sign-in get
+// the same error value, so do not modify it.
 type RefusedError struct {
 	// Code is the connected-app code that the site gave, or 0 if it gave none. errors.Is and
 	// CodeOf find this code in the error, and never one from Faults.
@@ -23,11 +24,12 @@ type RefusedError struct {
 	// Summary and Detail are the site's words, in the site's language.
 	Summary string `json:"summary"`
 	Detail  string `json:"detail"`
-	// Faults and Warnings are what [jwt.Lint] finds in the JWT that was sent. It knows neither
-	// the keys nor the site's settings, so a refused JWT may have none.
+	// Faults and Warnings are what [jwt.Lint] finds in the JWT that was sent. Lint knows
+	// neither the keys nor the site's settings, so both may be empty for a refused JWT.
 	Faults   []*taberrors.Error `json:"faults"`
 	Warnings []jwt.Warning      `json:"warnings"`
-	// Hint says what to check if there are no Faults, which have hints of their own.
+	// Hint says what to check. It is empty if there are Faults, because each fault has its
+	// own hint.
 	Hint string `json:"hint"`
 }
 

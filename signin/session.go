@@ -32,14 +32,15 @@ type flight struct {
 	err   error
 }
 
-// SignIn returns the current session, and signs in if there is none or it is 115 minutes old.
+// SignIn returns the current session. It signs in first if there is no session or the
+// session is 115 minutes old, since Tableau Cloud ends a session after 120 minutes.
 // Concurrent calls share one sign-in. If ctx ends, this call returns, and the sign-in
 // continues for the others.
 //
 // If the site refuses the JWT, the error is a [*RefusedError]. Any other error means that
 // there was no JWT to send, or no answer from the site. After a failure, SignIn returns the
 // same error for a second without trying again. That time doubles with each failure in a
-// row, up to a minute; a server's Retry-After can extend it to 5 minutes.
+// row, up to a minute. A server's Retry-After can extend it to 5 minutes.
 func (c *Client) SignIn(ctx context.Context) (Session, error) {
 	l, err := c.login(ctx)
 	if err != nil {

@@ -1,9 +1,13 @@
-// Package signin signs in to Tableau's REST API with a connected-app JWT, and keeps the
-// session alive. It is to that API what oauth2.Transport is to others: make a [Client] with
-// [New], and use it as the Transport of an http.Client.
+// Package signin signs in to Tableau's REST API with a JWT, and keeps the session alive. The
+// JWT comes from a connected app, which is an entry in a Tableau site's settings that lets
+// an application sign users in. Packages direct and issuer sign such tokens.
 //
-// It is not an SDK, and knows only the methods Server Info, Sign In and Sign Out. Its wire
-// formats come from Tableau's documentation and clients, not from a live site.
+// The package works like oauth2.Transport: make a [Client] with [New], and use it as the
+// Transport of an http.Client.
+//
+// It is not an SDK, and calls only the REST methods Server Info, Sign In and Sign Out. Its
+// request and response formats come from Tableau's documentation and clients, and have not
+// been tested against a live site.
 package signin
 
 import (
@@ -22,8 +26,9 @@ type Config struct {
 	// URL is the server's address with no path, such as https://10ax.online.tableau.com.
 	// It must use HTTPS, or HTTP on a loopback address.
 	URL string
-	// ContentURL is the site's name in URLs: the "acme" of /#/site/acme/home. Empty is
-	// Tableau Server's default site.
+	// ContentURL is Tableau's term for the site's name as it appears in URLs. If your
+	// browser shows /#/site/acme/home, it is "acme". Empty means Tableau Server's default
+	// site.
 	ContentURL string
 	// Token returns a new JWT of at most 64 KiB for each sign-in. A site accepts a JWT
 	// only once, so it must not come from a cache.
@@ -34,9 +39,9 @@ type Config struct {
 	// APIVersion is the version of the REST API to sign in at, 3.16 or later. Empty means
 	// the server's newest, which the Client asks for once.
 	APIVersion string
-	// HTTPClient gives the Transport that carries every request, and the Timeout for each
-	// step of signing in or out. Its other fields are not used. Nil means
-	// http.DefaultTransport, and a zero Timeout means 15 seconds.
+	// HTTPClient supplies the Transport for every request, and the Timeout for each step of
+	// signing in or out. Its other fields are not used. Nil means http.DefaultTransport, and
+	// a zero Timeout means 15 seconds.
 	HTTPClient *http.Client
 	// InsecureAllowHTTP allows an http URL on any host. Anyone on the network can then
 	// read the JWT and use the session.
@@ -44,7 +49,7 @@ type Config struct {
 }
 
 // A Client holds one user's session at one site. It is an http.RoundTripper, is safe for
-// concurrent use, and needs no closing.
+// concurrent use, and does not need to be closed.
 type Client struct {
 	server     *restapi.Server
 	contentURL string
@@ -85,13 +90,14 @@ func New(cfg Config) (*Client, error) {
 	return &Client{server: server, contentURL: cfg.ContentURL, token: cfg.Token, version: cfg.APIVersion}, nil
 }
 
-// A Session is the result of a sign-in. Package fmt, log/slog and encoding/json leave its
-// Token out. (fmt cannot do so for a Session in an unexported field: keep a pointer there.)
+// A Session is the result of a sign-in. Its Token is hidden when it is printed, logged with
+// log/slog or marshalled to JSON. Package fmt does print the Token of a Session that is in
+// an unexported field of your own struct, so keep a *Session there instead.
 type Session struct {
 	// Token is the value of the X-Tableau-Auth header. It is as secret as a password.
 	Token string `json:"-"`
-	// SiteLUID and UserLUID are the IDs of the site and the user. Most paths of the REST
-	// API start with /api/{APIVersion}/sites/{SiteLUID}.
+	// SiteLUID and UserLUID are the IDs of the site and the user. Tableau calls an ID a
+	// LUID. Most paths of the REST API start with /api/{APIVersion}/sites/{SiteLUID}.
 	SiteLUID   string `json:"site_luid"`
 	UserLUID   string `json:"user_luid"`
 	APIVersion string `json:"api_version"`

@@ -15,13 +15,14 @@ import (
 // RoundTrip sends a request with the session in its X-Tableau-Auth header. It signs in first
 // if it must, as [Client.SignIn] does, and returns the same errors.
 //
-// If the site answers 401, the session may have ended. RoundTrip then signs in again and repeats
-// the request once, provided that it has no body or has GetBody. Otherwise the caller gets the
-// 401, and the next request signs in. A site also answers 401 when the JWT lacked a scope, so
-// an endpoint whose 401 was not cured causes no other sign-in for a minute.
+// If the site answers 401, the session may have ended. RoundTrip then signs in again and
+// repeats the request once, provided that the request has no body or has GetBody. Otherwise
+// the caller gets the 401, and the next request signs in. A site also answers 401 when the
+// JWT lacked a scope. So if a new session does not fix an endpoint's 401, that endpoint
+// causes no further sign-in for a minute.
 //
-// A request for any server but Config.URL is an error. If the site redirects a request to
-// another server, it goes there without the session.
+// A request to any server other than Config.URL is an error. If the site redirects a request
+// to another server, the redirected request is sent without the session.
 func (c *Client) RoundTrip(req *http.Request) (*http.Response, error) {
 	if req.Response != nil && c.hasLeft(req) {
 		return c.send(req, req.Body, nil)

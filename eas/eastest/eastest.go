@@ -1,5 +1,6 @@
-// Package eastest runs an external authorization server for tests: on loopback, over
-// HTTPS, with good tokens, bad tokens, key rotation and outages on demand.
+// Package eastest runs an authorization server for tests of OAuth 2.0 trust. Tableau calls
+// such a server an external authorization server (EAS). This one serves HTTPS on a loopback
+// address. It signs good and bad tokens, rotates its keys, and simulates outages.
 //
 //	idp := eastest.New(t, eastest.Config{})
 //	verifier, err := jwt.NewVerifier(jwt.Config{Site: jwt.Site{LUID: eastest.LUID}, Registry: idp.Registry()})
@@ -28,7 +29,8 @@ import (
 	"github.com/tabtrust/tabtrust/internal/token"
 )
 
-// The site and the user that tokens are for, unless a [Config] or a [Change] says otherwise.
+// The site's ID (its LUID) and the user that tokens are for, unless a [Config] or a [Change]
+// says otherwise.
 const (
 	LUID    = "9a8b7c6d-5e4f-4a3b-8c2d-1e0f9a8b7c6d"
 	Subject = "viewer@example.com"
@@ -36,17 +38,18 @@ const (
 
 // Config configures a [Server]. The zero value suits most tests.
 type Config struct {
-	// LUID or Audience names the site, as in jwt.Site. Neither means [LUID].
+	// LUID or Audience names the site, as in jwt.Site. If both are empty, the constant
+	// [LUID] is used.
 	LUID, Audience string
 	// Algorithm is the tokens' alg. Empty means ES256, whose keys take microseconds to
-	// make; an RSA key takes tens of milliseconds.
+	// generate. An RSA key takes tens of milliseconds.
 	Algorithm string
 	// Now gives the time of issue. Nil means time.Now.
 	Now func() time.Time
 }
 
-// A Server is a running authorization server. It is safe for concurrent use. Its
-// methods panic where only a mistake in the test can make them fail.
+// A Server is a running authorization server. It is safe for concurrent use. Its methods
+// panic instead of returning errors, because only a mistake in the test can make them fail.
 type Server struct {
 	// URL is the issuer, such as "https://127.0.0.1:34567".
 	URL string
@@ -75,7 +78,8 @@ func New(t testing.TB, cfg Config) *Server {
 	return s
 }
 
-// Start is [New] for an example or a TestMain, which must call [Server.Close].
+// Start is like [New], but for an example or a TestMain, which has no testing.TB. The caller
+// must call [Server.Close].
 func Start(cfg Config) (*Server, error) {
 	if cfg.Audience == "" {
 		cfg.LUID = cmp.Or(cfg.LUID, LUID)
@@ -113,7 +117,8 @@ func (s *Server) Client() *http.Client { return s.https.Client() }
 // Certificate returns the server's certificate, for another process to trust.
 func (s *Server) Certificate() *x509.Certificate { return s.https.Certificate() }
 
-// Entry returns the server as an enabled entry, for a registry that has its [Server.Client].
+// Entry returns an enabled eas.Server to register. The registry must use [Server.Client] as
+// its HTTPClient.
 func (s *Server) Entry() eas.Server { return eas.Server{Name: "eastest", Issuer: s.URL, Enabled: true} }
 
 // Registry returns a new registry that trusts the server, with the default cache.
@@ -123,8 +128,8 @@ func (s *Server) Registry() *eas.Registry {
 	return registry
 }
 
-// ServeHTTP is what answers at URL. Serve it over plain HTTP as well for a browser,
-// which would not trust the certificate.
+// ServeHTTP is the handler behind URL. A browser would not trust the server's certificate,
+// so for a browser, serve this handler over plain HTTP as well.
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	s.mu.Lock()
 	outage, documents, hasWeak := s.outage, s.issuer, s.hasWeak

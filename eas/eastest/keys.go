@@ -21,10 +21,10 @@ import (
 
 const weakKeyID = "weak"
 
-// Rotate signs with a new key from now on. The last 100 old ones stay published.
+// Rotate makes the server sign with a new key. The last 100 old keys stay published.
 //
-// A registry fetches a new key when a token first names it, but only three times in
-// quick succession: beyond that, call its Refresh.
+// A registry fetches a new key when a token first names it, but does so only three times in
+// quick succession. If you rotate more often than that, call the registry's Refresh.
 func (s *Server) Rotate() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -32,8 +32,8 @@ func (s *Server) Rotate() {
 	check(s.useNewKey())
 }
 
-// RevokeOldKeys publishes the current key alone. A registry notices when its keys are
-// no longer fresh, or at its next Refresh.
+// RevokeOldKeys stops publishing every key except the current one. A registry notices when
+// its cached keys become stale, or at its next Refresh.
 func (s *Server) RevokeOldKeys() {
 	s.mu.Lock()
 	defer s.mu.Unlock()

@@ -15,12 +15,13 @@ import (
 	"github.com/tabtrust/tabtrust/scopes"
 )
 
-// The endpoints of the server's authorization-code flow, which its metadata also names.
+// The endpoints of the server's authorization-code flow. They are also in its metadata.
 //
-// The flow requires PKCE with S256, and consents by itself. It takes any client_id, with
-// no secret, and any http or https redirect_uri. The token is for login_hint, or else
-// [Subject], and has the requested scopes, or else scopes.ViewsEmbed. A code works once,
-// within a minute, and 10,000 may be waiting.
+// The flow requires PKCE with S256, and shows no login or consent page. It accepts any
+// client_id without a secret, and any http or https redirect_uri. The token's user is
+// login_hint, or [Subject] by default. Its scopes are those requested, or scopes.ViewsEmbed
+// by default. An authorization code works once and expires after a minute. At most 10,000
+// unused codes can exist at a time.
 const (
 	AuthorizePath = "/authorize"
 	TokenPath     = "/token"

@@ -8,12 +8,12 @@ import (
 	"net/http"
 )
 
-// Fail makes the server answer every request with outage until [Server.Recover]: one
-// of [ServerError], [Hang], [Reset], [HTMLPage], [EndlessBody] and [EmptyObject], or
-// your own. Tokens can still be made.
+// Fail makes the server answer every request with the outage handler, until you call
+// [Server.Recover]. Pass [ServerError], [Hang], [Reset], [HTMLPage], [EndlessBody],
+// [EmptyObject] or a handler of your own. [Server.Token] still works during an outage.
 //
-// A registry that has keys goes on using them, so only a new one fails at once. After
-// Recover, call its Refresh or wait for its next retry.
+// A registry that has cached keys goes on using them, so only a new registry fails at once.
+// After Recover, call the registry's Refresh or wait for its next retry.
 func (s *Server) Fail(outage http.HandlerFunc) {
 	s.mu.Lock()
 	defer s.mu.Unlock()

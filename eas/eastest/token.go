@@ -29,7 +29,8 @@ func Claim(name string, value any) Change {
 	return func(_, claims map[string]any) { set(claims, name, value) }
 }
 
-// Header is [Claim] for the header. A changed alg does not change how the token is signed.
+// Header is like [Claim], but changes the header. Changing alg does not change how the token
+// is signed.
 func Header(name string, value any) Change {
 	return func(header, _ map[string]any) { set(header, name, value) }
 }
@@ -45,8 +46,8 @@ func set(object map[string]any, name string, value any) {
 	}
 }
 
-// Token returns a new token with a good signature. With no changes it signs [Subject]
-// in with scopes.ViewsEmbed, and lives for 5 minutes.
+// Token returns a new token with a good signature. With no changes, the token is for
+// [Subject], has the scope scopes.ViewsEmbed, and is valid for 5 minutes.
 func (s *Server) Token(changes ...Change) string {
 	s.mu.Lock()
 	key, kid := s.key, s.issuer.KeyID()
@@ -68,8 +69,9 @@ func (s *Server) sign(alg string, key crypto.Signer, kid string, changes ...Chan
 	return must(unsigned.SignedString(key))
 }
 
-// Reasons returns the reasons for which every site with default settings refuses a
-// token, whatever the request, in rule order. [Server.BadToken] has a token for each.
+// Reasons returns the reasons for refusal that depend only on a token of OAuth 2.0 trust,
+// and not on the request or on a change to the site's default settings. They are in the
+// order in which the rules run. [Server.BadToken] has a token for each.
 func Reasons() []taberrors.Reason {
 	var reasons []taberrors.Reason
 	for _, row := range refusal.OfTokens {
@@ -82,12 +84,13 @@ func Reasons() []taberrors.Reason {
 	})
 }
 
-// BadToken returns a new token whose one fault is this reason: any of [Reasons],
-// ReasonOnDemandDisabled for a site without on-demand access, or ReasonOnDemandGroups
-// for a site with it. It panics for any other, whose cause does not lie in a token.
+// BadToken returns a new token that is refused for this reason, and has no other fault. The
+// reason may be any of [Reasons]. It may also be ReasonOnDemandDisabled, for a site without
+// on-demand access, or ReasonOnDemandGroups, for a site with it. BadToken panics for any
+// other reason, because no token from this server causes it by itself.
 //
-// For ReasonKeySize it starts to publish a 1024-bit key, which a registry finds as it
-// does the key of [Server.Rotate].
+// For ReasonKeySize, the server starts to publish a 1024-bit key. A registry finds that key
+// in the same way as after [Server.Rotate].
 func (s *Server) BadToken(reason taberrors.Reason) string {
 	bad := badTokens[reason]
 	if bad == nil {

@@ -43,7 +43,7 @@ func Example() {
 	// faults: 0
 }
 
-// Publishing the next key before it signs, so that no verifier meets a kid it does not know.
+// Publish the next key before you sign with it, so that every verifier already knows its kid.
 func Example_rotation() {
 	_, current, _ := ed25519.GenerateKey(nil)
 	_, next, _ := ed25519.GenerateKey(nil)

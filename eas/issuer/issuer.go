@@ -1,8 +1,10 @@
-// Package issuer lets your own backend be the external authorization server, for when
-// your identity provider cannot be made to issue a token that Tableau takes.
+// Package issuer lets your own backend sign the tokens of a Tableau connected app with OAuth
+// 2.0 trust. Your backend is then what Tableau calls the external authorization server
+// (EAS). Use it when your identity provider cannot issue a token that Tableau accepts. To
+// sign with a shared secret instead, see package direct.
 //
-// Make an [Issuer] with [New], serve it at its URL, and call [Issuer.Mint] for each
-// sign-in of a user whom you have authenticated.
+// Make an [Issuer] with [New], serve it at its URL, and call [Issuer.Mint] for each sign-in
+// of a user whom you have authenticated.
 package issuer
 
 import (
@@ -24,31 +26,34 @@ type Config struct {
 	// Issuer is the HTTPS URL at which the Issuer is served, exactly as it is registered
 	// with Tableau. It may have a path.
 	Issuer string
-	// LUID is the ID of the Tableau Cloud site that the tokens are for.
+	// LUID is the ID of the Tableau Cloud site that the tokens are for. It is a UUID, and
+	// not the site's name. The REST API's Sign In method returns it.
 	LUID string
-	// Audience is the tokens' aud, instead of a LUID. Tableau Server documents "tableau".
+	// Audience is the tokens' aud. Set it instead of LUID for Tableau Server, whose
+	// documented audience is "tableau".
 	Audience string
-	// Key signs the tokens, and may live in a KMS. RSA-2048 is the one kind that Tableau
-	// names; P-256, P-384, P-521 and Ed25519 work here too. It must be safe for
-	// concurrent use, and the same on every instance.
+	// Key signs the tokens, and may be held in a KMS. Tableau's documentation names only
+	// RSA-2048, but this package also accepts P-256, P-384, P-521 and Ed25519. The key must
+	// be safe for concurrent use, and the same on every instance of your backend.
 	Key crypto.Signer
 	// Algorithm is the tokens' alg. Empty means RS256, ES256, ES384, ES512 or EdDSA,
 	// whichever fits Key.
 	Algorithm string
-	// OtherKeys, 100 at most, are published beside Key and sign nothing: the next key
-	// before a rotation, and the old one after it.
+	// OtherKeys are published together with Key, but are not used to sign. Put the next key
+	// here before a rotation, and the old key after it. There can be 100 at most.
 	OtherKeys []crypto.PublicKey
-	// Lifetime is how long a token lives: 1 second to 10 minutes. Zero means 5 minutes,
-	// which leaves room for clocks that differ.
+	// Lifetime is how long a token is valid, from 1 second to 10 minutes. Zero means 5
+	// minutes, which leaves room for clock skew.
 	Lifetime time.Duration
-	// Metadata adds members to both well-known documents, beside issuer and jwks_uri.
+	// Metadata holds further fields for the two metadata documents, openid-configuration and
+	// oauth-authorization-server. They always have issuer and jwks_uri.
 	Metadata map[string]any
 	// Now gives the time of issue. Nil means time.Now.
 	Now func() time.Time
 }
 
-// An Issuer mints tokens for one site, and is the http.Handler that publishes their
-// keys. It does not change, and is safe for concurrent use.
+// An Issuer signs tokens for one site. It is also the http.Handler that publishes the public
+// keys. It is immutable, and safe for concurrent use.
 type Issuer struct {
 	minter    mint.Minter
 	keyID     string
@@ -56,8 +61,8 @@ type Issuer struct {
 	documents map[string][]byte // by path
 }
 
-// New returns an Issuer, or says why the Config cannot give tokens that Tableau takes.
-// Where Tableau has a code for that, the error is an *errors.Error.
+// New returns an Issuer, or an error that says what to change in the Config. If Tableau has
+// a code for the problem, the error is an *errors.Error.
 func New(cfg Config) (*Issuer, error) {
 	if err := discovery.RefuseIssuer(cfg.Issuer, "Config.Issuer"); err != nil {
 		return nil, err
@@ -67,10 +72,10 @@ func New(cfg Config) (*Issuer, error) {
 		return nil, fmt.Errorf("issuer: %w", err)
 	}
 	if audience == "" {
-		return nil, errors.New(`issuer: the Config names no site: set LUID for Tableau Cloud, or Audience to "tableau" for Tableau Server`)
+		return nil, errors.New(`issuer: the Config names no site: set LUID to the site's ID for Tableau Cloud, or Audience to "tableau" for Tableau Server`)
 	}
 	if !token.SuitsSomeSite(audience) {
-		return nil, refusal.New(taberrors.ReasonAudience, "Config.Audience is "+text.Quote(audience)+", which is no Tableau site's",
+		return nil, refusal.New(taberrors.ReasonAudience, "Config.Audience is "+text.Quote(audience)+", which no Tableau site uses",
 			`Set LUID to the site's ID for Tableau Cloud, or Audience to "tableau" for Tableau Server.`)
 	}
 	key, err := newSigningKey(cfg.Key, cfg.Algorithm)

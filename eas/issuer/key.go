@@ -50,8 +50,8 @@ func newSigningKey(signer crypto.Signer, alg string) (signingKey, error) {
 		}
 	}
 	return k, refusal.New(taberrors.ReasonAlgorithmBlocked,
-		fmt.Sprintf("Config.Algorithm is %s, which is no supported algorithm for a key of kind %s", text.Quote(alg), kind),
-		"Leave it empty to get the key's usual one.")
+		fmt.Sprintf("Config.Algorithm is %s, which is not a supported algorithm for a key of kind %s", text.Quote(alg), kind),
+		"Leave it empty to get the usual algorithm for the key.")
 }
 
 // isBlank spots a key that an ignored error or a wrong conversion leaves behind, and
@@ -121,7 +121,7 @@ func (k *signingKey) sign(input string) ([]byte, error) {
 		signature = fixedWidth(signature, method.KeySize)
 	}
 	if k.alg.Method.Verify(input, signature, k.public) != nil {
-		return nil, refusal.New(taberrors.ReasonBadSignature, "Config.Key gave a signature that is no "+k.alg.Name+" signature by its own public key",
+		return nil, refusal.New(taberrors.ReasonBadSignature, "Config.Key gave a signature that its own public key does not verify as "+k.alg.Name,
 			k.signerHint())
 	}
 	return signature, nil

@@ -15,7 +15,7 @@ import (
 // encoded in base64 or hex. Other text and certificates around it are ignored.
 //
 // ParseKey refuses an encrypted key, and text with two different private keys. Its error says
-// what it found and what to do, and never quotes the text. It is [New] that checks the key's size.
+// what it found and what to do, and never quotes the text. The key's size is checked by [New].
 func ParseKey(text []byte) (crypto.Signer, error) {
 	key, err := keyfile.Private(text)
 	if err != nil {

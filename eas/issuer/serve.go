@@ -14,8 +14,9 @@ import (
 	"github.com/tabtrust/tabtrust/internal/keyset"
 )
 
-// ServeHTTP serves the key set and both well-known documents at [Issuer.Paths], and
-// 404 elsewhere. It goes by the whole path, so do not put it behind http.StripPrefix.
+// ServeHTTP serves the key set and both metadata documents at [Issuer.Paths], and answers
+// 404 for any other path. It matches the whole path, so do not put it behind
+// http.StripPrefix.
 func (i *Issuer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	document, ok := i.documents[r.URL.Path]
 	switch {
@@ -31,8 +32,8 @@ func (i *Issuer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-// Paths returns every path that must be routed to the Issuer, in URL form. For an
-// issuer with a path, one of them lies outside it (RFC 8414, section 3.1).
+// Paths returns every path that must be routed to the Issuer, URL-escaped. If the issuer's
+// URL has a path, one of the returned paths does not start with it (RFC 8414, section 3.1).
 func (i *Issuer) Paths() []string {
 	var paths []string
 	for _, path := range slices.Sorted(maps.Keys(i.documents)) {
@@ -42,7 +43,7 @@ func (i *Issuer) Paths() []string {
 }
 
 // Files returns the body to serve at each of [Issuer.Paths], for a static host. The bodies
-// are JSON and hold no private key. The paths are in URL form, so pass each through
+// are JSON and hold no private key. The paths are URL-escaped, so pass each through
 // url.PathUnescape to get a file's name.
 func (i *Issuer) Files() map[string][]byte {
 	files := make(map[string][]byte, len(i.documents))

@@ -29,8 +29,9 @@ func (a *app) routes() http.Handler {
 	return mux
 }
 
-// begin sends the visitor to the authorization server on every load, since a token
-// signs in once: one token in two frames, or after a reload, is refused with 10091.
+// begin sends the visitor to the authorization server on every page load, because a token
+// signs in only once. Using one token in two iframes, or again after a reload, fails with
+// code 10091.
 func (a *app) begin(w http.ResponseWriter, r *http.Request) {
 	state, verifier := rand.Text(), oauth2.GenerateVerifier()
 	http.SetCookie(w, signInCookie(state, verifier, 600))

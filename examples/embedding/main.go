@@ -1,6 +1,6 @@
-// Embedding runs the three parties of an embedded view on loopback: your application
-// (app.go), an authorization server, and a stand-in for the Tableau site. Flags replace
-// the last two with real ones.
+// Embedding shows a Tableau view in a web page, with OAuth 2.0 trust. It runs three servers
+// on loopback addresses: your application (app.go), an authorization server, and a stand-in
+// for the Tableau site. Use the flags to replace the last two with real ones.
 package main
 
 import (
@@ -35,7 +35,7 @@ var (
 	clientID = flag.String("client-id", "embedding-example", "the application's `id` at the authorization server")
 	scope    = flag.String("scope", string(scopes.ViewsEmbed), "the `scopes` to ask for, separated by spaces")
 	view     = flag.String("view", "", "the `URL` of a view on a real Tableau site, as https://host/t/site/views/workbook/view")
-	site     = flag.String("site", eastest.LUID, "the stand-in site's `LUID`")
+	site     = flag.String("site", eastest.LUID, "the stand-in site's `LUID`, which is its ID")
 	allow    = flag.String("allow", "", "the stand-in site's embedding allow `list` (default: the application alone)")
 )
 

@@ -20,7 +20,7 @@ const (
 	keyID     = "2026-01"
 )
 
-// NewToken signs a user in to Tableau. Change any line, and see what the test says.
+// NewToken returns a token that signs a user in to Tableau. Change any line, and see what the test says.
 func NewToken(key *rsa.PrivateKey, user string) (string, error) {
 	token := jwt.NewWithClaims(jwt.SigningMethodRS256, jwt.MapClaims{
 		"iss": issuerURL,

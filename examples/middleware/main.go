@@ -32,7 +32,7 @@ var (
 	listen    = flag.String("listen", "127.0.0.1:0", "the `address` to serve at; port 0 takes a free one")
 	storeFlag = flag.String("store", "memory", "where used tokens are recorded: memory, or a redis:// or postgres:// `URL`")
 	issuer    = flag.String("issuer", "", "the `URL` of a real issuer to trust, instead of a test issuer")
-	site      = flag.String("site", eastest.LUID, "the site's `LUID`")
+	site      = flag.String("site", eastest.LUID, "the Tableau site's `LUID`, which is its ID")
 )
 
 var (
@@ -65,7 +65,7 @@ func run(ctx context.Context) error {
 		return err
 	}
 	if err := registry.Refresh(ctx); err != nil {
-		slog.Warn("starting without keys", "error", err) // it recovers by itself
+		slog.Warn("starting without keys", "error", err) // the registry tries again when a token needs the keys
 	}
 	verifier, err := jwt.NewVerifier(jwt.Config{Site: jwt.Site{LUID: *site}, Registry: registry, Replay: store, Observe: observe})
 	if err != nil {
@@ -83,7 +83,7 @@ func run(ctx context.Context) error {
 	return (&http.Server{Handler: mux, ReadHeaderTimeout: 10 * time.Second}).Serve(listener)
 }
 
-// login is where a real backend starts its own session: the token is spent.
+// login is where a real backend starts its own session, because the token cannot be used again.
 func login(w http.ResponseWriter, r *http.Request) {
 	user, _ := jwthttp.Claims(r.Context())
 	w.Header().Set("Content-Type", "text/plain; charset=utf-8")

@@ -57,7 +57,7 @@ func newBackend(store jti.Store, client *http.Client) *backend {
 	return &backend{store: store, client: client, tenants: make(map[string]*tenant)}
 }
 
-// set adds a customer or replaces its settings. Spent tokens stay spent, since the store stays.
+// set adds a customer or replaces its settings. The jti store is kept, so used tokens are still refused.
 func (b *backend) set(c customer) error {
 	verifier, err := c.newVerifier(b.store, b.client)
 	if err != nil {
@@ -76,7 +76,7 @@ func (b *backend) routes() http.Handler {
 }
 
 func (b *backend) workbooks(w http.ResponseWriter, r *http.Request) {
-	// The route chooses the verifier. A token that chose its own would pass at every route.
+	// The route chooses the verifier. If the token chose it, one customer's token would pass at another's route.
 	b.mu.RLock()
 	t := b.tenants[r.PathValue("customer")]
 	b.mu.RUnlock()
@@ -109,7 +109,8 @@ func (b *backend) workbooks(w http.ResponseWriter, r *http.Request) {
 
 const maxListBytes = 1 << 20
 
-// askSite hands the token on. It is spent in our store, but the site keeps its own record.
+// askSite signs in to the site with the token. Our store has recorded its jti, but the site has a
+// store of its own, and so still accepts it once.
 func (b *backend) askSite(ctx context.Context, t *tenant, token string) ([]byte, error) {
 	// A Client holds one user's session, so each request gets its own.
 	site, err := signin.New(signin.Config{

@@ -1,4 +1,4 @@
-// Tenants is one backend for several customers, each with a Tableau site and a trust of their own.
+// Tenants is one backend for several customers, each with their own Tableau site and connected app.
 // It checks a token and hands it on to the customer's site. backend.go is the part to copy.
 //
 // This file starts an identity provider and three stand-in sites, and tries each customer's
