@@ -115,7 +115,7 @@ func (s *site) userOfCookie(r *http.Request) (*claims.Claims, error) {
 	user, ok := s.embedLogins.Find(login, s.Now())
 	if !ok {
 		return nil, loginFailed("the frame's request has no live login",
-			"Sign in first, with credentials. A page on another host needs a browser that allows third-party cookies, and this site on HTTPS or loopback; or use iframe-auth.")
+			"Sign in first, with credentials. If the page is on another host, the browser must allow third-party cookies, and this site must use HTTPS or a loopback address. Otherwise, use iframe-auth.")
 	}
 	if missing := scopes.Missing(user.Scopes, needed...); len(missing) > 0 {
 		// The user is returned too, since the refusal is shown under their app's allow list.

@@ -23,11 +23,11 @@ const (
 	noLogin    = "The request's " + authHeader + " is absent, signed out or expired."
 )
 
-// Guard lets a request through to a fake endpoint only if its X-Tableau-Auth is a live
-// login whose token granted the scope. Any other gets 401 with code 401002. The endpoint
-// finds the claims with [jwthttp.Claims], and must not change them.
+// Guard passes a request to a fake endpoint only if its X-Tableau-Auth header holds a
+// current session whose token granted the scope. Any other request gets 401 with code
+// 401002. The endpoint can read the claims with [jwthttp.Claims], and must not change them.
 //
-// It works only within [Config.Endpoints].
+// Guard works only within [Config.Endpoints].
 func Guard(scope scopes.Scope, endpoint http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		s, ok := r.Context().Value(siteKey{}).(*site)

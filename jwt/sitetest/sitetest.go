@@ -1,8 +1,10 @@
-// Package sitetest is a stand-in for a Tableau site's sign-in, so that embedding and
-// REST clients can be tested with no site. A real [jwt.Verifier] makes its decisions.
+// Package sitetest is a fake Tableau site that handles sign-ins, so that you can test
+// embedding pages and REST API clients without a real site. It checks each token with a real
+// [jwt.Verifier].
 //
-// It is for tests. It serves no content, and tells anyone why they were refused. Its
-// wire formats come from Tableau's documentation and clients, not from a live site.
+// Use it only in tests. It serves no Tableau content, and it tells every client why it was
+// refused. Its request and response formats come from Tableau's documentation and clients,
+// and have not been tested against a live site.
 package sitetest
 
 import (
@@ -22,8 +24,9 @@ import (
 	"github.com/tabtrust/tabtrust/jwt"
 )
 
-// RefusalHeader is on the reply to each refused request, with the cause and its fix. It
-// is ours: the body of a refused sign-in is Tableau's, and has the number alone.
+// RefusalHeader is the response header that says why a request was refused, and how to fix
+// it. Tableau has no such header. The body of a refused sign-in is in Tableau's format,
+// which gives only the code.
 const RefusalHeader = "Tabtrust-Refusal"
 
 const maxBodyBytes = 64 << 10
@@ -31,16 +34,18 @@ const maxBodyBytes = 64 << 10
 // Config configures [NewHandler]. Verifier is required.
 type Config struct {
 	Verifier *jwt.Verifier
-	// ContentURL is the site's name in URLs and sign-in requests, case-sensitive. Empty
-	// is Tableau Server's default site.
+	// ContentURL is Tableau's term for the site's name as it appears in URLs and sign-in
+	// requests, such as the "acme" in /#/site/acme/home. It is case-sensitive. Empty means
+	// Tableau Server's default site.
 	ContentURL string
-	// Endpoints gets every request that is not for the sign-in or a frame: put your own
-	// fake endpoints here, behind [Guard]. Nil means 404.
+	// Endpoints handles every request that is not for one of the routes of [NewHandler]. Put
+	// your own fake endpoints here, and wrap them in [Guard]. If it is nil, those requests
+	// get 404.
 	Endpoints http.Handler
-	// LoginLifetime is how long a login lasts. Zero or less means 120 minutes, as on
-	// Tableau Cloud.
+	// LoginLifetime is how long a session lasts after its sign-in. Zero or less means 120
+	// minutes, as on Tableau Cloud.
 	LoginLifetime time.Duration
-	// Now gives the time that logins expire by. Nil means time.Now.
+	// Now is the clock that decides when sessions expire. Nil means time.Now.
 	Now func() time.Time
 }
 
@@ -50,15 +55,18 @@ type Config struct {
 //	POST /api/{version}/auth/signout                Sign Out
 //	GET  /api/{version}/serverInfo                  Server Info
 //	POST /vizportal/api/web/v1/auth/embed/signin    the Embedding API's sign-in
-//	GET  /vizportal/api/web/v1/auth/embed/target    its iframe-auth
-//	GET  /t/…, /site/…, /views/…, /pulse/…,         a placeholder for the frame
+//	GET  /vizportal/api/web/v1/auth/embed/target    the same, with iframe-auth
+//	GET  /t/…, /site/…, /views/…, /pulse/…,         a placeholder for the iframe
 //	     /authoring/…, /authoringNewWorkbook/…
 //
-// Sign In refuses a unified access token (isUat) and impersonation (user) with 400, and
-// does not spend the token.
+// The Embedding API is Tableau's JavaScript library for showing a view in a web page. With
+// its iframe-auth attribute, it sends the token in the iframe's URL.
 //
-// A sign-in's body may have 64 KiB, and the site holds 10,000 logins of each kind,
-// REST and embedded. NewHandler panics if cfg.Verifier is nil.
+// Sign In answers 400 to a request that sets isUat, which is for Tableau's unified access
+// tokens, or user, which is for impersonation. The token can then still be used.
+//
+// The body of a sign-in request may have up to 64 KiB. The site holds up to 10,000 REST
+// sessions and 10,000 embedding sessions. NewHandler panics if cfg.Verifier is nil.
 func NewHandler(cfg Config) http.Handler {
 	if cfg.Verifier == nil {
 		panic("sitetest: Config.Verifier is nil: make one with jwt.NewVerifier")
