@@ -182,7 +182,7 @@ func TestALongLifeIsAFaultOfItsOwnUnlessAllTimesAreLate(t *testing.T) {
 }
 
 func TestTheDocsNameEveryCheck(t *testing.T) {
-	docs := string(testkit.Must(os.ReadFile("../docs/testing.md")))
+	docs := string(testkit.Must(os.ReadFile("../docs/inspect.md")))
 	for _, token := range []string{onDemandToken(), withClaims(object{groups: "Sales"})} {
 		report := testkit.Must(jwt.Inspect(t.Context(), jwt.Config{Now: config(t).Now}, jwt.Request{Token: token, Scopes: scopes.ForView(), Embed: &jwt.Embed{}}))
 		require.Empty(t, report.Faults)

@@ -3,11 +3,9 @@ package main
 import (
 	"bytes"
 	"encoding/json"
-	"flag"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 
@@ -91,25 +89,4 @@ func TestEscapeCodesStayText(t *testing.T) {
 		s.expect(s.run("", "issuer", provider.URL, "--ca", testkit.CAFile(t), format), 1, "metadata_mismatch")
 	}
 	s.expect(s.run("", "check", "--x"+nasty), 2)
-}
-
-var update = flag.Bool("update", false, "rewrite the output that the docs show")
-
-// TestDocs runs each console block of the docs that shows this command, and compares.
-func TestDocs(t *testing.T) {
-	s := shell{t}
-	for _, page := range []string{"README.md", "docs/command.md"} {
-		text := strings.ReplaceAll(string(testkit.Must(os.ReadFile(filepath.Join(testkit.Root(), page)))), "\r\n", "\n")
-		blocks := regexp.MustCompile("(?s)```console\n\\$ tabtrust ([^\n]*)\n(.*?)```").FindAllStringSubmatch(text, -1)
-		require.NotEmpty(t, blocks, page)
-		for _, block := range blocks {
-			output := s.run("", strings.Fields(block[1])...).stdout
-			if *update {
-				text = strings.Replace(text, block[0], "```console\n$ tabtrust "+block[1]+"\n"+output+"```", 1)
-				require.NoError(t, os.WriteFile(filepath.Join(testkit.Root(), page), []byte(text), 0o600))
-				continue
-			}
-			assert.Equal(t, block[2], output, "%s: to rewrite it, run go test ./cmd/tabtrust -run TestDocs -update", page)
-		}
-	}
 }

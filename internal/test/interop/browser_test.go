@@ -3,6 +3,7 @@ package interop
 import (
 	"flag"
 	"fmt"
+	"html/template"
 	"net/http"
 	"net/http/httptest"
 	"os/exec"
@@ -107,6 +108,19 @@ func TestTableausEmbeddingAPI(t *testing.T) {
 		require.NoError(t, err)
 		assert.True(t, strings.HasPrefix(string(explained), code), "%s", explained)
 	}
+}
+
+func TestThePageInTheDocs(t *testing.T) {
+	idp := eastest.New(t, eastest.Config{})
+	source := strings.ReplaceAll(blockUnder(t, "embedding.md", "The page", "html"), "https://10ax.online.tableau.com", siteWithClient(t, idp))
+	var page strings.Builder
+	require.NoError(t, template.Must(template.New("").Parse(source)).Execute(&page, idp.Token()))
+	app := httptest.NewServer(testkit.Body(page.String()))
+	defer app.Close()
+
+	seen := browse(t, strings.Replace(app.URL, "127.0.0.1", "localhost", 1), nil, "open", "reload")
+	assert.Contains(t, seen[0].Text, signedIn)
+	assert.Contains(t, seen[1].Text, "10091")
 }
 
 // The example is given the addresses of an issuer and a site that it did not start.

@@ -18,9 +18,9 @@ import (
 	"github.com/tabtrust/tabtrust/internal/test/testkit"
 )
 
-// blockUnder returns the first block of code in a language after a heading of docs/other-languages.md.
-func blockUnder(t *testing.T, heading, language string) string {
-	page := string(testkit.Must(os.ReadFile(filepath.Join(testkit.Root(), "docs", "other-languages.md"))))
+// blockUnder returns the first block of code in a language after a heading of a page in docs.
+func blockUnder(t *testing.T, file, heading, language string) string {
+	page := string(testkit.Must(os.ReadFile(filepath.Join(testkit.Root(), "docs", file))))
 	match := regexp.MustCompile("(?s)# " + heading + "\n.*?```" + language + "\n(.*?)```").FindStringSubmatch(page)
 	require.NotNil(t, match, heading)
 	return match[1]
@@ -66,6 +66,7 @@ func TestThePageForOtherLanguages(t *testing.T) {
 	if runtime.GOOS != "linux" {
 		t.Skip("this test needs SSL_CERT_FILE")
 	}
+	const page = "other-languages.md"
 	languages := []struct{ name, program, file, newID, seconds, milliseconds string }{
 		{"js", node(t, "", nil).Path, "issuer.mjs", "crypto.randomUUID()", "Math.floor(Date.now() / 1000) + 300", "Date.now() + 300_000"},
 		{"python", pythonWithJWT(t), "issuer.py", "str(uuid.uuid4())", "int(time.time()) + 300", "int(time.time() * 1000) + 300_000"},
@@ -73,7 +74,7 @@ func TestThePageForOtherLanguages(t *testing.T) {
 	tabtrust := testkit.Build(t, "./cmd/tabtrust")
 	for _, language := range languages {
 		for trust, source := range map[string]string{
-			"direct trust":    blockUnder(t, "Print some tokens", language.name),
+			"direct trust":    blockUnder(t, page, "Print some tokens", language.name),
 			"OAuth 2.0 trust": string(testkit.Must(os.ReadFile(language.file))),
 		} {
 			t.Run(language.name+" with "+trust, func(t *testing.T) {
@@ -83,9 +84,9 @@ func TestThePageForOtherLanguages(t *testing.T) {
 				if trust == "OAuth 2.0 trust" {
 					w.env = append(w.env, "ISSUER="+testkit.Start(t, w.command(language.program, language.file, "serve"), `Serving (\S+)`))
 				}
-				checkJob := blockUnder(t, "With "+trust, "sh")
+				checkJob := blockUnder(t, page, "With "+trust, "sh")
 				exports := strings.Join(regexp.MustCompile(`(?m)^export .*\n`).FindAllString(checkJob, -1), "")
-				jobs := map[string]string{"check": checkJob, "serve": exports + blockUnder(t, "Point your tests at the stand-in", "sh")}
+				jobs := map[string]string{"check": checkJob, "serve": exports + blockUnder(t, page, "Point your tests at the stand-in", "sh")}
 
 				for name, script := range jobs {
 					status, output := w.job(script)

@@ -34,7 +34,7 @@ var (
 func TestCodeInTheDocsCompiles(t *testing.T) {
 	exports := make(map[string]string)
 	imports := `import (taberrors "` + module + `/errors"; gojwt "github.com/golang-jwt/jwt/v5"`
-	for pkg := range strings.FieldsSeq("context crypto crypto/rand crypto/rsa errors fmt log log/slog net/http net/http/httptest os testing time") {
+	for pkg := range strings.FieldsSeq("context crypto crypto/rand crypto/rsa errors fmt html/template log log/slog net/http net/http/httptest os testing time") {
 		imports += `; "` + pkg + `"`
 	}
 	for _, line := range goList(t, "-export", "-deps", "-f", "{{.ImportPath}} {{.Name}} {{.Export}}", "./...") {

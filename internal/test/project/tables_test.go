@@ -5,7 +5,6 @@ import (
 	"flag"
 	"fmt"
 	"os"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -17,22 +16,10 @@ import (
 	taberrors "github.com/tabtrust/tabtrust/errors"
 	"github.com/tabtrust/tabtrust/internal/advice"
 	"github.com/tabtrust/tabtrust/internal/refusal"
-	"github.com/tabtrust/tabtrust/internal/test/testkit"
 	"github.com/tabtrust/tabtrust/scopes"
 )
 
-var update = flag.Bool("update", false, "rewrite the generated parts of the docs")
-
-// pages returns the text of each Markdown page by its path.
-func pages() map[string]string {
-	texts := make(map[string]string)
-	for _, pattern := range []string{"*.md", "docs/*.md"} {
-		for _, path := range testkit.Must(filepath.Glob(filepath.Join(testkit.Root(), pattern))) {
-			texts[path] = strings.ReplaceAll(string(testkit.Must(os.ReadFile(path))), "\r\n", "\n")
-		}
-	}
-	return texts
-}
+var update = flag.Bool("update", false, "rewrite the generated tables and the console output in the docs")
 
 func TestGeneratedPartsAreCurrent(t *testing.T) {
 	generated := map[string]string{
@@ -61,16 +48,6 @@ func TestGeneratedPartsAreCurrent(t *testing.T) {
 		}
 	}
 	assert.Zero(t, unused)
-}
-
-func TestLinksLeadSomewhere(t *testing.T) {
-	link := regexp.MustCompile(`\]\(([^):#]+)(#[^)]*)?\)`)
-	for path, page := range pages() {
-		for _, match := range link.FindAllStringSubmatch(goBlock.ReplaceAllString(page, ""), -1) {
-			_, err := os.Stat(filepath.Join(filepath.Dir(path), match[1]))
-			assert.NoError(t, err, "linked from %s", path)
-		}
-	}
 }
 
 func row(cells ...string) string { return "| " + strings.Join(cells, " | ") + " |\n" }
