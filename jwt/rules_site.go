@@ -86,7 +86,7 @@ func keepSiteGroups(t *trial) fault {
 	if t.cfg.Site.Groups == nil {
 		return nil
 	}
-	var kept []string
+	kept := t.claims.Groups[:0] // in place, since the list is the trial's own
 	for _, group := range t.claims.Groups {
 		exists, err := t.cfg.Site.Groups.Has(t.ctx, group)
 		if err != nil {
@@ -98,7 +98,9 @@ func keepSiteGroups(t *trial) fault {
 			t.unknownGroups = append(t.unknownGroups, group)
 		}
 	}
-	t.claims.Groups = kept
+	if t.claims.Groups = kept; len(kept) == 0 {
+		t.claims.Groups = nil
+	}
 	return nil
 }
 

@@ -34,6 +34,9 @@ type Key struct {
 	Problem error
 	// Quirks says how a usable key departs from the RFCs.
 	Quirks []string
+
+	// alone is Public in a slice of its own, which spares each token an allocation.
+	alone []crypto.PublicKey
 }
 
 const (

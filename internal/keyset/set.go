@@ -24,6 +24,7 @@ func New(keys []Key) *Set {
 	markLeaked(keys)
 	set := &Set{Keys: keys, byID: make(map[string][]*Key, len(keys))}
 	for i, key := range keys {
+		keys[i].alone = []crypto.PublicKey{key.Public}
 		set.byID[key.ID] = append(set.byID[key.ID], &keys[i])
 	}
 	return set
@@ -71,7 +72,11 @@ func (s *Set) UsableIDs() []string {
 func (s *Set) Find(kid string, alg *algorithm.Algorithm) ([]crypto.PublicKey, error) {
 	var found []crypto.PublicKey
 	for _, key := range s.byID[kid] {
-		if key.Problem == nil && key.fits(alg) {
+		switch {
+		case key.Problem != nil || !key.fits(alg):
+		case found == nil:
+			found = key.alone
+		default:
 			found = append(found, key.Public)
 		}
 	}

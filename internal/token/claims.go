@@ -84,15 +84,25 @@ func (c *Claims) Read(name string, v strictjson.Value) error {
 
 // ReadAttributes keeps every claim that has no field of its own and is not null.
 func (c *Claims) ReadAttributes(claims strictjson.Object) {
-	for i, claim := range claims {
-		if IsNamed(claim.Name) || claim.Value == strictjson.Null {
-			continue
+	count := 0
+	for _, claim := range claims {
+		if isAttribute(claim) {
+			count++
 		}
-		if c.Attributes == nil {
-			c.Attributes = make(map[string]any, len(claims)-i)
-		}
-		c.Attributes[claim.Name] = claim.Value.Any()
 	}
+	if count == 0 {
+		return
+	}
+	c.Attributes = make(map[string]any, count)
+	for _, claim := range claims {
+		if isAttribute(claim) {
+			c.Attributes[claim.Name] = claim.Value.Any()
+		}
+	}
+}
+
+func isAttribute(claim strictjson.Member) bool {
+	return !IsNamed(claim.Name) && claim.Value != strictjson.Null
 }
 
 func readNames(v strictjson.Value) ([]string, bool) {
