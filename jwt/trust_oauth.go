@@ -9,6 +9,7 @@ import (
 	"github.com/tabtrust/tabtrust/internal/credential"
 	"github.com/tabtrust/tabtrust/internal/discovery"
 	"github.com/tabtrust/tabtrust/internal/refusal"
+	"github.com/tabtrust/tabtrust/internal/strictjson"
 	"github.com/tabtrust/tabtrust/internal/text"
 )
 
@@ -29,18 +30,22 @@ func (oauthTrust) readIssuer(t *trial) fault {
 	}
 	issuer, _ := found.Text()
 	if err := discovery.CheckIssuer(issuer); err != nil {
-		described := found.DescribeURL()
-		if issuer != "" && t.looksDirect() { // its signer may have put the secret there
-			described = credential.Describe(issuer)
-		}
-		return refuse(taberrors.ReasonIssuerInvalid, "iss is "+described+", expected an issuer's URL: "+err.Error())
+		return refuse(taberrors.ReasonIssuerInvalid, "iss is "+t.describeIssuer(found)+", expected an issuer's URL: "+err.Error())
 	}
 	if other, _ := inHeader.Text(); inHeader != "" && other != issuer {
 		return refuse(taberrors.ReasonIssuerInvalid,
-			"iss is "+inHeader.DescribeURL()+" in the header, but "+inClaims.Describe()+" in the claims")
+			"iss is "+t.describeIssuer(inHeader)+" in the header, but "+inClaims.Describe()+" in the claims")
 	}
 	t.claims.Issuer = issuer
 	return nil
+}
+
+// describeIssuer takes care with a token that is signed with a secret, which its signer may have put in iss.
+func (t *trial) describeIssuer(iss strictjson.Value) string {
+	if found, _ := iss.Text(); found != "" && t.usesSecret() {
+		return credential.Describe(found)
+	}
+	return iss.DescribeURL()
 }
 
 func (oauthTrust) findSigner(t *trial) fault {
