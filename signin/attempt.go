@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/tabtrust/tabtrust/internal/guard"
 	"github.com/tabtrust/tabtrust/internal/restapi"
 )
 
@@ -71,22 +72,9 @@ func (c *Client) unusedToken(ctx context.Context) (string, error) {
 func (c *Client) callToken(ctx context.Context) (string, error) {
 	ctx, cancel := context.WithTimeout(ctx, c.server.Timeout)
 	defer cancel()
-	var token string
-	err := errors.New("it ended its goroutine")
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
-		defer func() {
-			if cause := recover(); cause != nil {
-				err = fmt.Errorf("it panicked: %v", cause)
-			}
-		}()
-		token, err = c.token(ctx)
-	}()
-	select {
-	case <-done:
-		return token, err
-	case <-ctx.Done():
-		return "", fmt.Errorf("it did not return within %v: %w", c.server.Timeout, ctx.Err())
+	token, err := guard.Call(ctx, func() (string, error) { return c.token(ctx) })
+	if err != nil && ctx.Err() != nil {
+		return "", fmt.Errorf("it did not return within %v: %w", c.server.Timeout, err)
 	}
+	return token, err
 }

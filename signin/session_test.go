@@ -201,8 +201,8 @@ func TestATokenFunctionThatFails(t *testing.T) {
 		"Config.Token: the vault is sealed": func(context.Context) (string, error) { return "", errors.New("the vault is sealed") },
 		"an empty string":                   func(context.Context) (string, error) { return "", nil },
 		"more than 65536 bytes":             func(context.Context) (string, error) { return strings.Repeat("a", 65537), nil },
-		"it panicked: no key":               func(context.Context) (string, error) { panic("no key") },
-		"it ended its goroutine":            func(context.Context) (string, error) { runtime.Goexit(); return "", nil },
+		"the call panicked: no key":         func(context.Context) (string, error) { panic("no key") },
+		"the call ended its goroutine":      func(context.Context) (string, error) { runtime.Goexit(); return "", nil },
 		"did not return within 15s":         func(context.Context) (string, error) { time.Sleep(time.Minute); return "late", nil },
 	} {
 		synctest.Test(t, func(t *testing.T) {

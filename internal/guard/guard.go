@@ -5,6 +5,7 @@ package guard
 
 import (
 	"context"
+	"errors"
 	"fmt"
 )
 
@@ -17,13 +18,14 @@ func Call[T any](ctx context.Context, f func() (T, error)) (T, error) {
 	}
 	done := make(chan result, 1)
 	go func() {
+		r := result{err: errors.New("the call ended its goroutine")} // as t.Fatal does
 		defer func() {
 			if panicked := recover(); panicked != nil {
-				done <- result{err: fmt.Errorf("the call panicked: %v", panicked)}
+				r.err = fmt.Errorf("the call panicked: %v", panicked)
 			}
+			done <- r
 		}()
-		value, err := f()
-		done <- result{value, err}
+		r.value, r.err = f()
 	}()
 	select {
 	case r := <-done:
