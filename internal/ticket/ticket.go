@@ -12,6 +12,9 @@ import (
 // Max is how many live tickets an Office holds.
 const Max = 10_000
 
+// Prefix starts every ticket, so that the serve command can find one in any text and hide it.
+const Prefix = "standin-"
+
 // An Office holds values until they expire. The zero value is ready for concurrent use.
 type Office[T any] struct {
 	mu   sync.Mutex
@@ -56,7 +59,7 @@ func (o *Office[T]) add(value T, expiry time.Time) string {
 	if o.held == nil {
 		o.held = make(map[string]entry[T])
 	}
-	ticket := rand.Text()
+	ticket := Prefix + rand.Text()
 	o.held[ticket] = entry[T]{value, expiry, o.ages.PushBack(ticket)}
 	return ticket
 }

@@ -1,21 +1,30 @@
 package attempts
 
 import (
+	"encoding/base64"
 	"regexp"
 	"strings"
 
 	"github.com/tabtrust/tabtrust/internal/credential"
+	"github.com/tabtrust/tabtrust/internal/ticket"
 )
 
 // pieceBytes is the shortest piece of a secret that is hidden. Pieces count, because a message may
 // have cut the secret short or escaped a part of it. A secret has at least twice as many.
 const pieceBytes = 16
 
-// anyToken matches the base64 of a JSON object, however that is spaced, and the segments after it.
-var anyToken = regexp.MustCompile(`(?:eyJ|eyA|ewo|ew0)[\w+/-]{12}[\w.=+/%-]*`)
+var (
+	// tokenStart matches what may be the base64 of a JSON object's first bytes, however that is
+	// spaced. It also matches in a name such as "framework-administrators", so objectStart decides.
+	tokenStart  = regexp.MustCompile(`(?:eyJ|eyA|ewo|ew0|ewk)[\w-]{9}`)
+	objectStart = regexp.MustCompile(`^\{\s*("[ -~]*)?$`)
+	tokenRest   = regexp.MustCompile(`^[\w.=+/%-]*`)
 
-// A hider takes tokens and a secret out of text. They turn up wherever a client's mistake puts
-// them: in a claim, the site's name, an Origin, or a body that cannot be read.
+	anySession = regexp.MustCompile(`(?i)` + ticket.Prefix + `[A-Z2-7]{16,}`) // an Origin is shown in lower case
+)
+
+// A hider takes tokens, sessions and a secret out of text. They turn up wherever a client's mistake
+// puts them: in a claim, the site's name, an Origin, or a body that cannot be read.
 type hider struct{ pieces map[string]bool }
 
 func newHider(secret string) hider {
@@ -26,7 +35,7 @@ func newHider(secret string) hider {
 	return hider{pieces}
 }
 
-// Hide returns a copy of s without tokens or the secret.
+// Hide returns a copy of s without tokens, sessions or the secret.
 func (h hider) Hide(s string) string {
 	var out strings.Builder
 	hiddenTo := -1
@@ -41,5 +50,22 @@ func (h hider) Hide(s string) string {
 			out.WriteByte(s[i])
 		}
 	}
-	return anyToken.ReplaceAllString(out.String(), "[a token]")
+	return anySession.ReplaceAllString(hideTokens(out.String()), "[a session]")
+}
+
+func hideTokens(s string) string {
+	var out strings.Builder
+	for {
+		at := tokenStart.FindStringIndex(s)
+		if at == nil {
+			return out.String() + s
+		}
+		if decoded, _ := base64.RawURLEncoding.DecodeString(s[at[0]:at[1]]); objectStart.Match(decoded) {
+			out.WriteString(s[:at[0]] + "[a token]")
+			s = s[at[1]+len(tokenRest.FindString(s[at[1]:])):]
+		} else {
+			out.WriteString(s[:at[0]+1])
+			s = s[at[0]+1:]
+		}
+	}
 }
