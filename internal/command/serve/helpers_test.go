@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"io"
 	"net/http"
+	"net/http/httptest"
 	"strings"
 	"sync"
 	"testing"
@@ -43,6 +44,7 @@ type running struct {
 	firstLine string
 	output    *bufio.Reader
 	stop      func()
+	handler   http.Handler // if it is set, post calls it and uses no connection
 }
 
 func start(t *testing.T, options Options) *running {
@@ -66,6 +68,19 @@ func start(t *testing.T, options Options) *running {
 	return r
 }
 
+// startInProcess is for a test that posts so often that most of its time would go to the network.
+// Nobody reads the output.
+func startInProcess(t *testing.T, options Options) *running {
+	options.ContentURL, options.JSON = "acme", true
+	output, stdout := io.Pipe()
+	lines := newPrinter(stdout, io.Discard)
+	t.Cleanup(func() {
+		_ = output.Close()
+		lines.close()
+	})
+	return &running{t: t, handler: testkit.Must(newSite(options)).handler(&endpoint{hosts: []string{"localhost"}}, lines)}
+}
+
 func (r *running) line() string { return testkit.Must(r.output.ReadString('\n')) }
 
 func (r *running) get(path string, headers ...string) testkit.Reply {
@@ -73,7 +88,17 @@ func (r *running) get(path string, headers ...string) testkit.Reply {
 }
 
 func (r *running) post(path, body string, headers ...string) testkit.Reply {
-	return testkit.Send(r.t, http.MethodPost, r.URL+path, body, headers...)
+	if r.handler == nil {
+		return testkit.Send(r.t, http.MethodPost, r.URL+path, body, headers...)
+	}
+	request := testkit.Must(http.NewRequestWithContext(advice.ForCommand(r.t.Context()), http.MethodPost, path, strings.NewReader(body)))
+	for _, header := range headers {
+		name, value, _ := strings.Cut(header, ": ")
+		request.Header.Add(name, value)
+	}
+	reply := httptest.NewRecorder()
+	r.handler.ServeHTTP(reply, request)
+	return testkit.Reply{Status: reply.Code, Header: reply.Header(), Body: reply.Body.String()}
 }
 
 func (r *running) signIn(token string) testkit.Reply {

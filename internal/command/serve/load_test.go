@@ -23,7 +23,7 @@ func TestMemoryStopsGrowing(t *testing.T) {
 	if testing.Short() {
 		t.Skip("this test signs in 100,000 times")
 	}
-	r := start(t, Options{App: testApp()})
+	r := startInProcess(t, Options{App: testApp()})
 	longLived := func() string { return tokenWith(object{"exp": time.Now().Add(9 * time.Minute).Unix()}) }
 	signInTimes := func(count int) float64 {
 		for range count / 2 {

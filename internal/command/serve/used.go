@@ -16,7 +16,8 @@ import (
 const maxUsedIDs = 200_000
 
 // usedIDs is a jti.Store that takes all its memory at the start. A jti.Memory takes it as it
-// fills, so that a server under a load test would seem to leak.
+// fills, so that a server under a load test would seem to leak. A Capacity small enough to stop
+// that growth early would refuse good sign-ins, since no id may be dropped before it expires.
 type usedIDs struct {
 	capacity int
 	started  time.Time
