@@ -31,11 +31,21 @@ type Mark struct {
 func claim(name, contains string) Mark  { return Mark{false, name, contains} }
 func header(name, contains string) Mark { return Mark{true, name, contains} }
 
+// providerTopics has the topics that some provider has a fix for. It keeps other refusals cheap.
+var providerTopics = func() map[string]bool {
+	topics := make(map[string]bool)
+	for _, provider := range Providers {
+		for topic := range provider.Fixes {
+			topics[topic] = true
+		}
+	}
+	return topics
+}()
+
 // providerFix returns the fix of the token's provider for a reason or a warning, or "".
 func (e *Evidence) providerFix(topic string) string {
 	// An app signs its direct-trust tokens itself.
-	// Most topics have no provider's fix, and those refusals should stay cheap.
-	if e.Direct || !slices.ContainsFunc(Providers, func(p Provider) bool { return p.Fixes[topic] != "" }) {
+	if e.Direct || !providerTopics[topic] {
 		return ""
 	}
 	for _, provider := range Providers {

@@ -123,6 +123,9 @@ var placeholder = regexp.MustCompile(`\{[\w .-]+\}|<[\w .-]+>|%7[Bb][\w.-]+%7[Dd
 // TemplateHint returns the fix for an issuer that still has a placeholder in it, such
 // as {tenantid}, and otherwise "".
 func TemplateHint(issuer string) string {
+	if !strings.ContainsAny(issuer, "{<%") { // spares the pattern, since any stranger's token can lead here
+		return ""
+	}
 	found := placeholder.FindString(issuer)
 	if found == "" {
 		return ""
