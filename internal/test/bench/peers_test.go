@@ -45,7 +45,12 @@ func golangJWT(t testing.TB, w *workload) func(string) error {
 	findKey := keys.Keyfunc
 	if w.isDirect() {
 		secrets := map[any]any{testkit.SecretID: []byte(testkit.Secret)}
-		findKey = func(token *gojwt.Token) (any, error) { return secrets[token.Header["kid"]], nil }
+		findKey = func(token *gojwt.Token) (any, error) {
+			if secret, found := secrets[token.Header["kid"]]; found {
+				return secret, nil
+			}
+			return nil, gojwt.ErrInvalidKey
+		}
 	}
 	parser := gojwt.NewParser(gojwt.WithValidMethods([]string{w.alg}), gojwt.WithIssuer(w.issuer),
 		gojwt.WithAudience(w.audience), gojwt.WithExpirationRequired())
