@@ -86,7 +86,7 @@ func warningTable() string {
 }
 
 func providerTable() string {
-	table := heading("Provider", "Its default access token", "Remedy", "Signs in a token")
+	table := heading("Provider", "Its default access token", "Remedy", "Clues in a token")
 	for _, provider := range advice.Providers {
 		var signs []string
 		for _, sign := range provider.Signs {
