@@ -31,7 +31,7 @@ func TestEachUnusableKeyGetsItsOwnFix(t *testing.T) {
 	}{
 		{"ES256", `its alg is "EC"`, `alg to "ES256"`, ecWith(object{"alg": "EC"}), object{"alg": "ES256"}},
 		{"RS256", `its alg is "RSA"`, `such as "RS256"`, rsaWith(object{"alg": "RSA"}), object{"alg": "RS256"}},
-		{"ES256", "does not go with", `alg to "ES256"`, ecWith(object{"alg": "ES384"}), object{"alg": "ES256"}},
+		{"ES256", "does not match its", `alg to "ES256"`, ecWith(object{"alg": "ES384"}), object{"alg": "ES256"}},
 		{"RS256", `its use is "signature"`, `use to "sig"`, rsaWith(object{"use": "signature"}), object{"use": "sig"}},
 		{"RS256", "encryption key", "Sign with a key", rsaWith(object{"use": "enc"}), testkit.JWK("a", testkit.OtherRSAKey(), object{"use": "sig"})},
 		{"RS256", `lack "verify"`, `["verify"]`, rsaWith(object{"key_ops": []string{"sign"}}), object{"key_ops": []string{"verify"}}},

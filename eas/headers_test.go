@@ -90,7 +90,7 @@ func TestRetryAfterIsHonoured(t *testing.T) {
 					before := len(b.Asked())
 					b.fail(withHeaders(headers, testkit.Status(status)))
 					for began := time.Now(); time.Since(began) < quiet; time.Sleep(5 * time.Second) {
-						require.ErrorContains(t, b.verify("new"), "asked for no requests")
+						require.ErrorContains(t, b.verify("new"), "asked for a pause in requests")
 						require.ErrorContains(t, b.registry.Refresh(t.Context()), strconv.Itoa(status))
 						if warm {
 							b.acceptsAtOnce("old")

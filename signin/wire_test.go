@@ -152,7 +152,7 @@ func TestARefusalOffersNoSettingOfAVerifier(t *testing.T) {
 		refused := refusalOf(t, newSite(), func(context.Context) (string, error) {
 			return tokenWith(testkit.Object{"iat": time.Now().Unix() - 300, "exp": time.Now().Unix() - 5}), nil
 		})
-		assert.ErrorContains(t, refused, "The token misses by 5 seconds.")
+		assert.ErrorContains(t, refused, "The token is outside the allowed time by 5 seconds.")
 		assert.NotContains(t, refused.Error(), "Config.")
 	})
 }
@@ -173,7 +173,7 @@ func TestRepliesThatAreNoAnswer(t *testing.T) {
 		`redirects to "/login".`:                      http.RedirectHandler("/login?state=1", http.StatusFound).ServeHTTP,
 		`another server, "` + other.URL + `", and`:    http.RedirectHandler(other.URL+"/api", http.StatusMovedPermanently).ServeHTTP,
 		"nothing was sent there":                      http.RedirectHandler(other.URL, http.StatusTemporaryRedirect).ServeHTTP,
-		"broke off its reply": func(w http.ResponseWriter, _ *http.Request) {
+		"sent an incomplete reply": func(w http.ResponseWriter, _ *http.Request) {
 			w.Header().Set("Content-Length", "100")
 			_, _ = io.WriteString(w, "<tsResponse>")
 		},

@@ -69,7 +69,7 @@ func (e *Evidence) nearAudience(found string) string {
 	case isCloud && !token.IsUUID(luid):
 		return `After "tableau:" comes the site's LUID, which is a UUID, and not the site's name.`
 	case isCloud:
-		return "The token has another LUID than this site's."
+		return "The LUID in the token is not this site's."
 	default:
 		return ""
 	}

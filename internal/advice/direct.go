@@ -38,7 +38,7 @@ func (e *Evidence) secretIDFix() string {
 
 // noAppFix is for a direct-trust token at a verifier that has only an authorization server.
 func (e *Evidence) noAppFix() string {
-	const what = "This is a token of a connected app with direct trust, signed with a shared secret, and here only OAuth 2.0 trust is set up."
+	const what = "This is a token of a connected app with direct trust, signed with a shared secret, but only OAuth 2.0 trust is set up here."
 	if offer := e.reader.offer("To verify it", "Config.Apps", "client-id"); offer != "" {
 		return offer[1:] + " " + what
 	}
@@ -50,7 +50,7 @@ func (e *Evidence) noServerMistake() string {
 	if !e.Misplaced {
 		return ""
 	}
-	const what = "This is a token of OAuth 2.0 trust, from an authorization server, and here only direct trust is set up."
+	const what = "This is a token of OAuth 2.0 trust, from an authorization server, but only direct trust is set up here."
 	if offer := e.reader.offer("To verify it", "Config.Registry", "issuer"); offer != "" {
 		return offer[1:] + " " + what
 	}
@@ -110,7 +110,7 @@ func (e *Evidence) secretIDMistake() string {
 func (e *Evidence) directAudienceMistake() string {
 	for _, found := range e.Claims.Audience {
 		if token.IsUUID(strings.TrimPrefix(found, token.CloudPrefix)) && found != e.Claims.Issuer {
-			return e.setAudience() + " With direct trust the audience names no site, also on Tableau Cloud. The site's LUID belongs in it only with OAuth 2.0 trust."
+			return e.setAudience() + " With direct trust the audience names no site, even on Tableau Cloud. The site's LUID belongs in it only with OAuth 2.0 trust."
 		}
 	}
 	return ""
@@ -136,7 +136,7 @@ func (e *Evidence) wrongSecret() string {
 	case signedWith(string(decoded)):
 		return fix + "This token's key was the value decoded from base64. The value looks like base64, but the key is the bytes of its text."
 	case signedWith(base64.StdEncoding.EncodeToString([]byte(value))):
-		return fix + "This token's key was the value encoded in base64 once more."
+		return fix + "This token's key was the value after a second encoding in base64."
 	case signedWith(value + "\n"), signedWith(value + "\r\n"), signedWith(value + "\r"):
 		return fix + "This token's key had a newline at its end, as a file or the output of echo has."
 	case signedWith(value + " "), signedWith(" " + value), signedWith(`"` + value + `"`), signedWith("'" + value + "'"):

@@ -34,7 +34,7 @@ func TestFollowingAHintMendsADirectTrustToken(t *testing.T) {
 		follow func(*token)
 	}{
 		"decoded from base64.":       {10084, "bad_signature", token{Secret: string(testkit.Must(base64.StdEncoding.DecodeString(secret)))}, useTheValue},
-		"encoded in base64 once":     {10084, "bad_signature", token{Secret: base64.StdEncoding.EncodeToString([]byte(secret))}, useTheValue},
+		"a second encoding in base64":     {10084, "bad_signature", token{Secret: base64.StdEncoding.EncodeToString([]byte(secret))}, useTheValue},
 		"had a newline":              {10084, "bad_signature", token{Secret: secret + "\n"}, useTheValue},
 		"a newline at its end":       {10084, "bad_signature", token{Secret: secret + "\r\n"}, useTheValue},
 		"quotes around it":           {10084, "bad_signature", token{Secret: `"` + secret + `"`}, useTheValue},

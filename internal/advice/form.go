@@ -89,7 +89,7 @@ func wrappingMistake(raw string) string {
 	case strings.HasPrefix(trimmed, jsonStart):
 		return "Remove the white space around the token."
 	case strings.HasPrefix(trimmed, twiceEncodedStart):
-		return "Pass the token as it was signed. This one has been encoded in base64 once more."
+		return "Pass the token as it was signed. This one was encoded in base64 after it was signed."
 	case strings.HasPrefix(trimmed, "-----BEGIN"):
 		return "Pass a signed token. This is a key or a certificate in PEM form."
 	case trimmed[0] == '<' && !holdsToken:

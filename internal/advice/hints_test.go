@@ -116,7 +116,7 @@ func mendings() []mending {
 		{10084, "malformed", "TOKEN=" + good, "without the text around it", remove("TOKEN=")},
 		{10084, "malformed", good + "&state=1", "without the text that follows", remove("&state=1")},
 		{10084, "malformed", strings.ReplaceAll(good, ".", "%2E"), "Undo the URL encoding", edit(func(s string) string { return testkit.Must(url.QueryUnescape(s)) })},
-		{10084, "malformed", base64.StdEncoding.EncodeToString([]byte(good)), "base64 once more",
+		{10084, "malformed", base64.StdEncoding.EncodeToString([]byte(good)), "base64 after it was signed",
 			edit(func(s string) string { return string(testkit.Must(base64.StdEncoding.DecodeString(s))) })},
 		{10084, "malformed", good + "==", "padding of every segment before it signs", send(encodedWith(base64.RawURLEncoding))},
 		{10084, "malformed", encodedWith(base64.URLEncoding), "padding before it signs", send(encodedWith(base64.RawURLEncoding))},

@@ -1,7 +1,7 @@
 package advice
 
 const (
-	ownIssuer       = "Sign Tableau's tokens in your own backend, after the user has signed in there."
+	ownIssuer       = "Sign Tableau's tokens in your own backend, and use the provider only to authenticate the user."
 	ownIssuerRemedy = "[Sign the tokens yourself](issuer.md)."
 	oktaCustom      = "Use one of Okta's custom authorization servers, whose issuer ends in /oauth2/<id>. This token is from Okta's org server, "
 	graphOnly       = ownIssuer + " This token is for Microsoft Graph or another of Microsoft's own APIs, and only Microsoft can verify it."

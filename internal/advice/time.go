@@ -70,7 +70,7 @@ func (e *Evidence) lifetimeMistake() string {
 	case !c.IssuedAt.IsZero():
 		return "Check the issuer's clock. The token's lifetime is short enough, but its iat is in the future too."
 	case hours != 0 && ahead > time.Duration(hours)*time.Hour: // just short of whole hours, it is the lifetime that is whole hours
-		return e.lifetimeFix() + " If it does, compute their dates in UTC. " + wholeHours(hours)
+		return e.lifetimeFix() + " If it already does, have it compute their dates in UTC. " + wholeHours(hours)
 	default:
 		return ""
 	}
@@ -109,6 +109,6 @@ func (e *Evidence) missesBy(off time.Duration) string {
 	if seconds == 1 {
 		unit = "second"
 	}
-	return fmt.Sprintf("The token misses by %d %s.", seconds, unit) +
+	return fmt.Sprintf("The token is outside the allowed time by %d %s.", seconds, unit) +
 		e.reader.offer("To allow for such a difference in this verifier, though not at Tableau", "Config.Leeway", "leeway")
 }

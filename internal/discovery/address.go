@@ -83,7 +83,7 @@ func RefuseIssuer(issuer, name string) error {
 	}
 	if err := CheckIssuer(issuer); err != nil {
 		return refusal.Wrap(taberrors.ReasonIssuerInvalid, err, text.URL(issuer)+" cannot be an issuer",
-			cmp.Or(TemplateHint(issuer), "Give the authorization server's https:// URL, with no query, fragment or user."))
+			cmp.Or(TemplateHint(issuer), "Give the authorization server's https:// URL, with no query, fragment or user name."))
 	}
 	return nil
 }

@@ -16,7 +16,7 @@ import (
 
 const (
 	fixProxy = "Check the proxy's address and credentials, and that it allows connections to the issuer."
-	fixHTTPS = "Serve HTTPS there, or use the port that does. Tableau requires HTTPS."
+	fixHTTPS = "Serve HTTPS on this port, or use the server's HTTPS port. Tableau requires HTTPS."
 )
 
 // copyTransport returns a transport with the same settings and its own connections.
@@ -70,7 +70,7 @@ func diagnose(err error) (cause, fix string) {
 	case lookup != nil && lookup.IsNotFound:
 		return "DNS has no address for its host", "Check the spelling of the host name, and that this machine can resolve it."
 	case errors.Is(err, context.DeadlineExceeded):
-		return "it did not answer in time", "Check that the server is up, and that no firewall between here and there drops the connection."
+		return "it did not answer in time", "Check that the server is up, and that no firewall drops the connection."
 	case operation != nil && operation.Op == "dial":
 		return "no connection to it could be made", "Check the host and the port, and that the server is up."
 	default:

@@ -130,7 +130,7 @@ func TemplateHint(issuer string) string {
 	if found == "" {
 		return ""
 	}
-	return "Register the tenant's own issuer URL, as its tokens have it in iss. " + text.Quote(found) + " is a placeholder, so that issuer is only a template."
+	return "Register the tenant's own issuer URL, which is the iss of its tokens. " + text.Quote(found) + " is a placeholder, so that issuer is only a template."
 }
 
 // NearMiss returns a space and a sentence if two issuers are easily taken for the

@@ -185,7 +185,7 @@ func statusError(response *http.Response) error {
 	case status == http.StatusTooManyRequests || status == http.StatusServiceUnavailable:
 		wait := retryAfter(response.Header)
 		if wait > 0 {
-			err = refusal.WithFix(fmt.Errorf("%w and asked for no requests for a while", err), "Try again in "+text.Span(wait)+".")
+			err = refusal.WithFix(fmt.Errorf("%w and asked for a pause in requests", err), "Try again in "+text.Span(wait)+".")
 		}
 		return NoAnswerError{err, wait}
 	case status >= http.StatusInternalServerError || status == http.StatusRequestTimeout:

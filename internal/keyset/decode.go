@@ -113,7 +113,7 @@ func typeProblem(m jwkset.JWKMarshal) error {
 
 func curveProblem(m jwkset.JWKMarshal) error {
 	if curve, known := curves[m.CRV]; known {
-		return problem(fmt.Sprintf("Set the key's kty to %q.", curve.keyType), "its kty %q does not go with its curve, %s", m.KTY, m.CRV)
+		return problem(fmt.Sprintf("Set the key's kty to %q.", curve.keyType), "its kty %q does not match its curve, %s", m.KTY, m.CRV)
 	}
 	fix := fixKind
 	for name, curve := range curves {

@@ -58,7 +58,7 @@ var (
 var (
 	errNoID       = problem("Give the key a kid, and put the same kid in each token's header.", "it has no kid, so no token can name it")
 	errEncryption = problem(fixEncryption, "it is an encryption key")
-	errRSA        = problem(fixExport, "its modulus and exponent make no RSA key")
+	errRSA        = problem(fixExport, "its modulus and exponent are not a valid RSA key")
 )
 
 func problem(fix, format string, args ...any) error {
@@ -131,7 +131,7 @@ func (k *Key) judgePublic() {
 	case usualAlgorithm(k.Kind) == "":
 		k.Problem = problem(fixKind, "it is not an RSA, P-256, P-384, P-521 or Ed25519 public key")
 	case k.Algorithm != "" && !k.fits(algorithm.Find(k.Algorithm)):
-		k.Problem = problem(k.fixAlgorithm(), "its alg %s does not go with its kind, %s", text.Quote(k.Algorithm), k.Kind)
+		k.Problem = problem(k.fixAlgorithm(), "its alg %s does not match its key type, %s", text.Quote(k.Algorithm), k.Kind)
 	case isRSA && (k.Bits < algorithm.MinRSABits || k.Bits > algorithm.MaxRSABits):
 		k.Problem = fmt.Errorf("it has %d bits, %w", k.Bits, ErrSize)
 	case isRSA && (rsaKey.N.Bit(0) == 0 || rsaKey.E%2 == 0 || rsaKey.E < 3 || rsaKey.E > math.MaxInt32):

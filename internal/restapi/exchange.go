@@ -62,7 +62,7 @@ func (s *Server) send(ctx context.Context, c call) (*reply, error) {
 	r := &reply{call: c}
 	request, err := http.NewRequestWithContext(ctx, c.method, c.address, bytes.NewReader(c.body))
 	if err != nil {
-		return nil, r.failure("cannot be asked", err)
+		return nil, r.failure("could not be called", err)
 	}
 	request.Header.Set("Accept", "application/xml")
 	request.Header.Set("User-Agent", userAgent)
@@ -84,7 +84,7 @@ func (s *Server) send(ctx context.Context, c call) (*reply, error) {
 	}
 	body, err := io.ReadAll(io.LimitReader(response.Body, maxReplyBytes+1))
 	if err != nil {
-		return nil, r.failure("broke off its reply", err)
+		return nil, r.failure("sent an incomplete reply", err)
 	}
 	r.read(body)
 	if len(body) > maxReplyBytes && !r.isHTML {

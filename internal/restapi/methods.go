@@ -25,7 +25,7 @@ func (s *Server) Version(ctx context.Context) (string, error) {
 		return "", r.unexpected()
 	}
 	if err := CheckVersion(r.ServerInfo.Version); err != nil {
-		return "", r.failure("names a version that cannot be used", err)
+		return "", r.failure("reports an API version that cannot be used", err)
 	}
 	return r.ServerInfo.Version, nil
 }

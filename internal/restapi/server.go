@@ -55,7 +55,7 @@ func NewServer(address string, client *http.Client, allowHTTP bool) (*Server, er
 	case parsed.User != nil:
 		return nil, errors.New("the address has a user name in it: leave that out")
 	case strings.Trim(parsed.Path, "/") != "" || strings.ContainsAny(address, "?#"):
-		return nil, fmt.Errorf("give only the server's address, %s, with no path: the site's name is the content URL, which is a setting of its own",
+		return nil, fmt.Errorf("give only the server's address, %s, with no path: the site's name goes in a separate setting, the content URL",
 			text.Quote(parsed.Scheme+"://"+parsed.Host))
 	case parsed.Scheme == "http" && !allowHTTP && !isLoopback(parsed.Hostname()):
 		return nil, ErrPlainHTTP

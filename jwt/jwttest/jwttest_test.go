@@ -54,7 +54,7 @@ func TestIssuerNamesTheCause(t *testing.T) {
 		}},
 		`no key with kid "other"`: {10085, "key_not_found", func(_ *testkit.Provider, t *testkit.Token) { t.Header = object{"kid": "other"} }},
 		"expected at most 10m":    {10096, "lifetime", func(_ *testkit.Provider, t *testkit.Token) { t.Claims["exp"] = time.Now().Add(time.Hour).Unix() }},
-		"another LUID": {10084, "audience", func(_ *testkit.Provider, t *testkit.Token) {
+		"LUID in the token is not": {10084, "audience", func(_ *testkit.Provider, t *testkit.Token) {
 			t.Claims["aud"] = strings.Replace(testkit.Audience, "9", "0", 1)
 		}},
 	} {
